@@ -1,0 +1,40 @@
+"""What a user waits for: starting, compiling, and the default run."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+
+import psutil
+
+from benchmarks import Row
+
+COMMAND = [sys.executable, "-c", "from tvp_nb.reporting.cli import main; main()"]
+
+
+def watched(arguments: list[str], folder: str) -> tuple[float, float]:
+    """The seconds that a command takes, and the peak memory in GB of all its processes together."""
+    started, peak = time.perf_counter(), 0
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = psutil.Popen(arguments, cwd=folder, env=os.environ | {"NUMBA_CACHE_DIR": folder}, **quiet)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
+        time.sleep(0.03)
+    if process.returncode:
+        raise RuntimeError(f"{arguments} failed")
+    return time.perf_counter() - started, peak / 1e9
+
+
+def rows() -> Iterator[Row]:
+    """The first run starts from an empty cache."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield "`tvp-nb --help`", f"{watched([*COMMAND, '--help'], folder)[0]:.2f} s", "under 0.5 s"
+        load = [sys.executable, "-c", "import tvp_nb; tvp_nb.TVPVAR"]
+        yield "`import tvp_nb`, up to a usable `TVPVAR`", f"{watched(load, folder)[0]:.2f} s", "about 1 s"
+        (first, _), (second, memory) = (watched([*COMMAND, "run"], folder) for _ in range(2))
+        yield "`tvp-nb run`, once compiled", f"{second:.0f} s and {memory:.2f} GB", "about 20 s, under 1 GB"
+        yield "compiling, once", f"{first - second:.0f} s", "at most 20 s"

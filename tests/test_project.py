@@ -1,0 +1,70 @@
+"""The package is what the notebooks export, and its stages import in one direction."""
+
+import ast
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import yaml
+
+ROOT = Path(__file__).parents[1]
+STAGES = [path.name[3:] for path in sorted((ROOT / "nbs").glob("[0-9][0-9]_*"))]
+
+
+def modules(package):
+    found = (path for path in package.rglob("*.py") if path.name != "_modidx.py")
+    return {path.relative_to(package).as_posix(): path.read_text(encoding="utf-8") for path in found}
+
+
+def test_package_is_in_step_with_the_notebooks(tmp_path):
+    shutil.copytree(ROOT / "nbs", tmp_path / "nbs")
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    export = "from nbdev.doclinks import nbdev_export; nbdev_export.__wrapped__()"
+    subprocess.run([sys.executable, "-c", export], cwd=tmp_path, check=True)
+    fresh, committed = modules(tmp_path / "tvp_nb"), modules(ROOT / "tvp_nb")
+    assert not committed.keys() - fresh.keys(), "no notebook exports these modules: delete them"
+    assert not [name for name in fresh if fresh[name] != committed.get(name)], "out of date: run nbdev-export"
+
+
+def test_a_stage_imports_only_from_earlier_stages():
+    """Imports inside functions are exempt: result methods such as `plot` are short cuts to later stages."""
+    backwards = []
+    for name, source in modules(ROOT / "tvp_nb").items():
+        stage = name.split("/")[0]
+        for node in ast.parse(source).body if "/" in name else ():
+            if isinstance(node, ast.ImportFrom) and node.level == 2:
+                if STAGES.index(node.module.split(".")[0]) > STAGES.index(stage):
+                    backwards.append(f"{name} imports {node.module}")
+    assert not backwards
+
+
+def test_import_and_help_load_no_heavy_library():
+    probe = "import sys, tvp_nb.reporting.cli; print(*{'numba', 'pandas', 'matplotlib', 'nbdev'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == ""
+
+
+def test_package_needs_neither_nbdev_nor_fastcore():
+    assert not [
+        n for n, source in modules(ROOT / "tvp_nb").items() if re.search("(import|from) (nbdev|fastcore)", source)
+    ]
+
+
+def notebooks():
+    return sorted(path for path in (ROOT / "nbs").rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
+
+
+def test_navigation_lists_every_notebook():
+    listed = re.findall(r"nbs/[\w/-]+\.ipynb", str(yaml.safe_load((ROOT / "_quarto.yml").read_text())["website"]))
+    assert sorted(listed) == sorted(path.relative_to(ROOT).as_posix() for path in notebooks())
+
+
+def test_links_between_pages_lead_somewhere():
+    pages = {ROOT / "README.md": (ROOT / "README.md").read_text(encoding="utf-8")}
+    for path in notebooks():
+        pages[path] = "\n".join(c.source for c in nbformat.read(path, as_version=4).cells if c.cell_type == "markdown")
+    links = [(path, link) for path, text in pages.items() for link in re.findall(r"\]\(([\w./-]+)(?:#[\w-]*)?\)", text)]
+    assert len(links) > 20
+    assert not [f"{path.name}: {link}" for path, link in links if not (path.parent / link).exists()]

@@ -1,0 +1,141 @@
+"""`tvp-nb run` and `tvp-nb read`, as a user calls them."""
+
+import hashlib
+import io
+import json
+import os
+import re
+import signal
+import subprocess
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import tvp_nb as tvp
+
+QUICK = ["--draws", 30, "--burn", 30, "--thin", 1, "--chains", 2]
+ROLES = ["--spending", "G", "--output", "Y"]
+FILES = {"report.html", "report.ipynb", "multipliers.csv", "diagnostics.csv", "posterior.nc", "run.json"}
+
+
+@pytest.fixture
+def economy():
+    table = tvp.simulate_economy([1.8, 0.2], periods=60)[["spending", "output"]]
+    return table.set_axis(["G", "Y"], axis=1)
+
+
+def assert_converged(folder):
+    row = pd.read_csv(folder / "diagnostics.csv", index_col="block").loc["multipliers"]
+    assert row["rhat_max"] < 1.01 and row["ess_min"] > 400
+
+
+def test_default_run_on_us_data(tvp_nb, tmp_path):
+    done, out = tvp_nb("run"), tmp_path / "results"
+    assert done.returncode == 0, done.stderr
+    assert {path.name for path in out.iterdir()} == FILES
+    assert_converged(out)
+    assert "Sampling" in done.stderr and "Warning" not in done.stderr
+
+    table = pd.read_csv(out / "multipliers.csv")
+    assert ",".join(table) == "date,horizon,response,kind,q05,q16,median,q84,q95"
+    assert len(table) == 200 * 21 * 2 * 4 and (np.diff(table.iloc[:, 4:]) > 0).all()
+
+    # The table and the opening sentence follow from the saved draws, computed here by hand.
+    cov = tvp.load(out / "posterior.nc").draws["cov"].sel(date="2009-07-01", col="spending")
+    last = tvp.us_data().iloc[-1]
+    impact = float((cov.sel(row="output") / cov.sel(row="spending")).median()) * last["output"] / last["spending"]
+    rows = table.query("date == '2009Q3' and horizon == 0 and response == 'output'")
+    np.testing.assert_allclose(rows["median"], [impact] * 4, atol=1e-6)
+    html = (out / "report.html").read_text(encoding="utf-8")
+    assert done.stdout.startswith("On average") and f"In 2009Q3 the multiplier was {impact:.2f} (90 % band" in html
+    assert html.count("<img") == 5 and not re.search(r"<script|<link|https?://|Sampling", html)
+
+
+@pytest.mark.parametrize("transform", ["growth", "log"])
+def test_default_settings_converge_on_the_euro_area(tvp_nb, tmp_path, euro_area, transform):
+    euro_area.to_csv(tmp_path / "ea.csv")
+    roles = ["--spending", "spending", "--output", "output", "--with", "consumption,rate", "--level", "rate"]
+    done = tvp_nb("run", "ea.csv", *roles, "--transform", transform)
+    assert done.returncode == 0, done.stderr
+    assert_converged(tmp_path / "results")
+
+
+def test_two_files_odd_names_and_a_short_run(tvp_nb, tmp_path, economy):
+    spending, output = '<b>R&D $\\bad$ "x"', "=1+1"
+    economy[["G"]].set_axis([spending], axis=1).to_csv(tmp_path / "g {x}.csv")
+    economy[["Y"]].set_axis([output], axis=1).iloc[4:].to_timestamp().to_excel(tmp_path / "é.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "é.xlsx")
+    book.active["B1"].data_type = "s"  # text, where openpyxl assumed a formula
+    book.save(tmp_path / "é.xlsx")
+    out = tmp_path / "my {results}"
+    done = tvp_nb(
+        "run", "g {x}.csv", "é.xlsx", "--spending", spending, "--output", output, "--lags", 1, *QUICK, "--out", out
+    )
+    assert done.returncode == 0, done.stderr
+
+    html = (out / "report.html").read_text(encoding="utf-8")
+    assert done.stdout.startswith("Not converged") and html.index("Not converged") < html.index("one more unit")
+    assert "The sample starts in 1981Q1" in html and "Note: The sample starts" in done.stderr
+    assert "<b>" not in html and "&lt;b&gt;R&amp;D" in html
+    assert set(pd.read_csv(out / "multipliers.csv")["response"]) == {"'=1+1"}
+    record = json.loads((out / "run.json").read_text(encoding="utf-8"))
+    assert record["inputs"][1]["sha256"] == hashlib.sha256((tmp_path / "é.xlsx").read_bytes()).hexdigest()
+    assert record["parameters"]["spending"] == spending and set(record["files"]) == FILES
+
+
+def at(table, date, **values):
+    return table.assign(**{name: table[name].mask(table.index == date, value) for name, value in values.items()})
+
+
+@pytest.mark.parametrize(
+    ("spoil", "options", "message"),
+    [
+        (lambda t: at(t, "1990Q2", Y=np.nan), [], "'Y' has a gap at 1990Q2"),
+        (lambda t: at(t, "1990Q2", G=0), [], "'G' is 0.0 at 1990Q2"),
+        (lambda t: t.assign(G=5.0), [], "'G' is constant"),
+        (lambda t: t.assign(C=t["Y"]), ["--with", "C"], "'C' duplicates 'Y'"),
+        (lambda t: t.iloc[:12], [], "17 needed, 11 given"),
+        (lambda t: t, ["--with", "tax"], "Unknown column 'tax'. Choose from: G, Y"),
+        (lambda t: t.assign(G=t["G"] * 1000), [], "is above 'Y' .* at 1980Q2. Wrong units"),
+        (lambda t: t, ["--draws", 10**9], "GB of memory"),
+        (lambda t: t, ["--prior", "flat"], "Unknown prior 'flat'"),
+        (lambda t: t, ["--start", "yesterday"], "'yesterday' is not a date"),
+        (lambda t: t, ["--out", "data.csv"], "Cannot write to data.csv"),
+    ],
+)
+def test_bad_input_is_refused_before_sampling(tvp_nb, tmp_path, economy, spoil, options, message):
+    spoil(economy).to_csv(tmp_path / "data.csv")
+    done = tvp_nb("run", "data.csv", *ROLES, *options)
+    assert done.returncode == 2 and re.search(message, done.stderr), done.stderr
+    assert len(done.stderr.splitlines()) == 1 and [path.name for path in tmp_path.iterdir()] == ["data.csv"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_ctrl_c_keeps_the_earlier_results(tvp_nb, command, tmp_path, economy):
+    economy.to_csv(tmp_path / "data.csv")
+    args = ["run", "data.csv", *ROLES, "--out", "out"]
+    assert tvp_nb(*args, *QUICK).returncode == 0
+    before = {path.name: path.read_bytes() for path in (tmp_path / "out").iterdir()}
+
+    def hear_ctrl_c():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+    endless = [*command, *args, "--burn", "1000000000"]
+    with subprocess.Popen(endless, cwd=tmp_path, stderr=subprocess.PIPE, preexec_fn=hear_ctrl_c) as running:
+        seen = b""
+        while b"Sampling" not in seen and running.poll() is None:
+            seen += running.stderr.read1()
+        running.send_signal(signal.SIGINT)
+        _, errors = running.communicate(timeout=60)
+    assert running.returncode == 130 and b"Traceback" not in errors
+    assert {path.name: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before
+
+
+def test_read_prints_clean_csv(tvp_nb, tmp_path, economy):
+    economy.to_timestamp(how="end").iloc[::-1].to_excel(tmp_path / "data.xlsx")
+    table = pd.read_csv(io.StringIO(tvp_nb("read", "data.xlsx").stdout), index_col="date")
+    assert table.index[0] == "1980Q1"
+    np.testing.assert_allclose(table, economy, rtol=1e-14)
+    assert tvp_nb("read", "missing.csv").returncode == 2
