@@ -35,9 +35,9 @@ def test_a_stage_imports_only_from_earlier_stages():
     for name, source in modules(ROOT / "tvp_nb").items():
         stage = name.split("/")[0]
         for node in ast.parse(source).body if "/" in name else ():
-            if isinstance(node, ast.ImportFrom) and node.level == 2:
-                if STAGES.index(node.module.split(".")[0]) > STAGES.index(stage):
-                    backwards.append(f"{name} imports {node.module}")
+            outside = isinstance(node, ast.ImportFrom) and node.level == 2
+            if outside and STAGES.index(node.module.split(".")[0]) > STAGES.index(stage):
+                backwards.append(f"{name} imports {node.module}")
     assert not backwards
 
 

@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/11_reporting/09_interface.ipynb #c9047cbe
+# %% ../nbs/11_reporting/09_interface.ipynb #22ec8979
 # ruff: noqa: F401
-import importlib
+import importlib.util
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -49,7 +49,7 @@ __all__ = [*_HOMES, *_NAMESPACES]
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return importlib.import_module("importlib.metadata").version("tvp_nb")
-    if name in _NAMESPACES:
+    if name.isidentifier() and importlib.util.find_spec(f"tvp_nb.{name}"):
         return importlib.import_module(f"tvp_nb.{name}")
     if name in _HOMES:
         return getattr(importlib.import_module(f"tvp_nb.{_HOMES[name]}"), name)

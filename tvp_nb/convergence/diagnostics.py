@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['RHAT_LIMIT', 'ESS_LIMIT', 'parameter_blocks', 'diagnose', 'is_converged', 'verdict']
 
-# %% ../../nbs/06_convergence/01_diagnostics.ipynb #7cd9e95b
+# %% ../../nbs/06_convergence/01_diagnostics.ipynb #8b5d52d7
 import math
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -14,7 +14,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .rhat import rhat_and_ess
 from ..posterior.posterior import Posterior
 
 RHAT_LIMIT, ESS_LIMIT = 1.01, 400
@@ -33,11 +32,17 @@ def parameter_blocks(posterior: Posterior) -> dict[str, list[xr.DataArray]]:
     }
 
 
+def _measured(draws: xr.DataArray) -> np.ndarray:
+    from tvp_nb.convergence.rhat import rhat_and_ess
+
+    return rhat_and_ess(draws.to_numpy()).reshape(3, -1)
+
+
 def diagnose(blocks: Mapping[str, Iterable[xr.DataArray]]) -> pd.DataFrame:
     """One row for each block that has parameters. A block's arrays are visited once, so they may come from a generator."""
     rows = {}
     for name, arrays in blocks.items():
-        rhat, bulk, tail = np.hstack([np.empty((3, 0)), *(rhat_and_ess(a.to_numpy()).reshape(3, -1) for a in arrays)])
+        rhat, bulk, tail = np.hstack([np.empty((3, 0)), *map(_measured, arrays)])
         if rhat.size:
             rows[name] = {
                 "rhat_max": rhat.max(),

@@ -55,6 +55,7 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     "_nrt": False,
 }
+_INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
 class kernel:
@@ -63,7 +64,7 @@ class kernel:
     def __init__(self, function: Callable[..., Any]) -> None:
         functools.update_wrapper(self, function, updated=())
         self.function, self.source = function, Path(function.__code__.co_filename)
-        self._inner = numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+        self._inner = numba.njit(**_INNER)(function)
         self._numba_type_ = numba.typeof(self._inner)
 
     @functools.cached_property

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Item', 'Result', 'free_memory', 'require_memory', 'cores', 'in_parallel', 'pieces', 'terminal', 'progress_bar']
 
-# %% ../../nbs/00_core/06_machine.ipynb #dd0c8c91
+# %% ../../nbs/00_core/06_machine.ipynb #07dcd71e
 import os
 import sys
 from collections.abc import Callable, Iterable
@@ -18,7 +18,8 @@ import psutil
 
 from .errors import InputError
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 # %% ../../nbs/00_core/06_machine.ipynb #0c85190d
 def free_memory() -> int:

@@ -5,13 +5,12 @@
 # %% auto #0
 __all__ = ['US_SOURCE', 'us_data', 'simulate_economy']
 
-# %% ../../nbs/01_data/04_examples.ipynb #de623a4d
+# %% ../../nbs/01_data/04_examples.ipynb #e43ccd5d
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..core.errors import whole
-from .periods import span
 
 US_SOURCE = (
     "United States, from statsmodels' macrodata (Federal Reserve Bank of St. Louis and Bureau of Labor Statistics). "

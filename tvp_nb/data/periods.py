@@ -6,11 +6,12 @@
 __all__ = ['FREQUENCIES', 'PERIOD_NAMES', 'per_year', 'period', 'label', 'labels', 'parse_date', 'to_periods', 'span', 'bounds',
            'locate']
 
-# %% ../../nbs/01_data/00_periods.ipynb #36e7eece
+# %% ../../nbs/01_data/00_periods.ipynb #28dc5ddc
 import datetime as dt
 import re
 from collections.abc import Iterable
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -75,7 +76,7 @@ def parse_date(cell: object) -> pd.Period | dt.date | None:
 # %% ../../nbs/01_data/00_periods.ipynb #d7ff2b05
 def to_periods(cells: Iterable[object]) -> pd.PeriodIndex:
     """A period index from periods, labels, years or calendar days."""
-    dates = []
+    dates: list[Any] = []
     for cell in cells:
         if (date := parse_date(cell)) is None:
             raise InputError(

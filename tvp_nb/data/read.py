@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['Grid', 'read_series', 'read_files']
 
-# %% ../../nbs/01_data/01_read.ipynb #a2983b0d
+# %% ../../nbs/01_data/01_read.ipynb #3b0aa296
 import csv
 import io
 import math
 import re
 from collections import Counter
+from datetime import datetime, time, timedelta
 from itertools import zip_longest
 from pathlib import Path
 
@@ -33,6 +34,11 @@ def _text_cells(content: bytes) -> Grid:
     return [list(row) for row in csv.reader(io.StringIO(text, newline=""), delimiter=separator)]
 
 
+def _unrounded(cell: object) -> object:
+    """A whole day arrives as a date. A time of exactly midnight was the day before's last instant, rounded up."""
+    return cell - timedelta(microseconds=1) if isinstance(cell, datetime) and cell.time() == time() else cell
+
+
 def _sheets(path: Path) -> dict[str, Grid]:
     from python_calamine import CalamineError, CalamineWorkbook
 
@@ -41,7 +47,10 @@ def _sheets(path: Path) -> dict[str, Grid]:
         if not content.startswith((b"PK", b"\xd0\xcf")):
             return {path.name: _text_cells(content)}
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        return {name: [[*row] for row in book.get_sheet_by_name(name).to_python(False)] for name in book.sheet_names}
+        return {
+            name: [[*map(_unrounded, row)] for row in book.get_sheet_by_name(name).to_python(False)]
+            for name in book.sheet_names
+        }
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror}. Check the name and the folder.") from None
     except (CalamineError, csv.Error) as error:

@@ -38,7 +38,7 @@ class Walk(NamedTuple):
 
 def new_walk(prior: BlockPrior, dates: int, drift: Floats) -> Walk:
     """A walk that rests at its prior mean, with `drift` as the first value of Q."""
-    root = np.linalg.cholesky(drift).T if np.diag(drift).all() else np.sqrt(drift)
+    root = np.asarray(np.linalg.cholesky(drift).T if np.diag(drift).all() else drift**0.5, np.float64)
     sd = np.sqrt(np.diag(prior.start_var))
     correlation = prior.start_var / np.outer(sd, sd)
     return Walk(

@@ -28,7 +28,7 @@ def bands(draws: xr.DataArray) -> xr.DataArray:
         found = ranked[:, below] + (place - below) * (ranked[:, above] - ranked[:, below])
         return np.where(np.isnan(ranked[:, -1:]), np.nan, found)
 
-    found = np.concatenate(in_parallel(quantiles, pieces(columns.shape[1], 200_000 // len(columns))))
+    found: np.ndarray = np.concatenate(in_parallel(quantiles, pieces(columns.shape[1], 200_000 // len(columns))))
     rest = draws.isel(chain=0, draw=0, drop=True)
     coords = {**rest.coords, "quantile": list(QUANTILES)}
     return xr.DataArray(found.reshape(*rest.shape, -1), coords, (*rest.dims, "quantile"))

@@ -5,10 +5,9 @@
 # %% auto #0
 __all__ = ['Change', 'between']
 
-# %% ../../nbs/08_multipliers/03_change.ipynb #d4390472
+# %% ../../nbs/08_multipliers/03_change.ipynb #d28fe78b
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 

@@ -88,7 +88,8 @@ def run(
 
     paths = [path.expanduser().absolute() for path in files or []]
     given |= {"others": _names(others), "level": _names(level), "multipliers": _names(multipliers)}
-    job = Job(**given | {"files": [str(path) for path in paths], "rate": _number_or_name(rate)}).completed()
+    given |= {"files": [str(path) for path in paths], "rate": _number_or_name(rate)}
+    job = Job(**given).completed()
     job.model()
     out = _folder(out)
     _finish(
@@ -124,6 +125,10 @@ def main() -> None:
         sys.stdout.reconfigure(encoding="utf-8")
     try:
         app(prog_name="tvp-nb")
+    except SystemExit as done:
+        if done.code == 130:
+            print("\nStopped. Earlier results are as they were.", file=sys.stderr)
+        raise
     except (InputError, RuntimeError, OSError) as error:
         print(f"Error: {error}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

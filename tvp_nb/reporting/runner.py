@@ -6,9 +6,10 @@
 __all__ = ['RUN_FORMAT', 'RUN_FORMAT_VERSION', 'RUN_FILES', 'RunError', 'earlier_files', 'staged', 'book', 'execute',
            'run_notebook']
 
-# %% ../../nbs/11_reporting/04_runner.ipynb #69316cc6
+# %% ../../nbs/11_reporting/04_runner.ipynb #165f4560
 import hashlib
 import json
+import logging
 import os
 import platform
 import secrets
@@ -124,6 +125,10 @@ def _own_kernel(folder: Path, progress: bool) -> Iterator[Any]:
         manager.start_kernel(cwd=str(folder), env=os.environ | settings)
         try:
             yield manager
+        except KeyboardInterrupt:  # the cell that was cut off would complain of its kernel's death
+            for name in ("asyncio", "papermill"):
+                logging.getLogger(name).setLevel(logging.CRITICAL)
+            raise
         finally:
             for client in clients:
                 client.stop_channels()
