@@ -39,6 +39,7 @@ class Posterior(Shown):
     prior: Prior | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)  # plain numbers and text, such as the seed
     state: xr.Dataset | None = None  # where Markov chains stopped; None if the draws are independent
+    exog: pd.DataFrame | None = None  # the regressors that follow the lags, such as trends
 
     def __post_init__(self) -> None:
         for array in self.draws.data_vars.values():

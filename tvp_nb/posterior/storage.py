@@ -44,6 +44,7 @@ def save(posterior: Posterior, path: str | Path) -> None:
     header = {"format": FORMAT, "format_version": FORMAT_VERSION, "written_by": version("tvp_nb")}
     root = posterior.draws.assign_attrs(header, model=json.dumps(model, default=lambda number: number.item()))
     groups = {"data": _as_dataset(data.frame), "levels": _as_dataset(data.levels), "state": posterior.state}
+    groups["exog"] = None if posterior.exog is None else _as_dataset(posterior.exog)
     with atomic(path) as partial:
         root.to_netcdf(partial, engine="h5netcdf")
         for name, group in groups.items():
@@ -74,6 +75,7 @@ def _read(groups: dict[str, xr.Dataset], path: str | Path) -> Posterior:
         prior=None if model["prior"] is None else Prior(**model["prior"]),
         settings=model["settings"],
         state=groups.get("state"),
+        exog=_as_frame(groups["exog"], model["periods_per_year"]) if "exog" in groups else None,
     )
 
 
