@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Floats', 'Integers', 'fingerprint', 'cache_folder', 'kernel']
 
-# %% ../../nbs/00_core/02_kernels.ipynb #fcd43ce7
+# %% ../../nbs/00_core/02_kernels.ipynb #47482bd6
 import functools
 import hashlib
 import os
@@ -18,6 +18,8 @@ from typing import Any
 import numba
 import numpy as np
 import platformdirs
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -47,7 +49,7 @@ def cache_folder(module: Path) -> Path | None:
         return None
     return folder
 
-# %% ../../nbs/00_core/02_kernels.ipynb #90f73801
+# %% ../../nbs/00_core/02_kernels.ipynb #f745aef4
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "error_model": "numpy",
@@ -55,9 +57,34 @@ _OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
     "_nrt": False,
 }
-_INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
+class _LinkOnly(JITCodeLibrary):
+    """Translated code that waits to be linked into a caller. These hooks are numba's own steps, left out."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        pass
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _Translator(Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _LinkOnly(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.flags.no_compile = True
+        result = super().compile_extra(function)
+        key = object().__sizeof__  # numba files functions under their entry point; any unique built-in will do
+        self.state.targetctx.insert_user_function(key, result.fndesc, [result.library])
+        return result._replace(entry_point=key)
+
+
+_INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": _Translator}
+
+# %% ../../nbs/00_core/02_kernels.ipynb #90f73801
 class kernel:
     """Decorator: compile a function that works in place on arrays."""
 

@@ -17,7 +17,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core.errors import whole
-from ..core.machine import cores, require_memory
+from ..core.machine import cores, require_memory, terminal
 from ..data.periods import label
 from ..data.prepare import ModelData, as_model_data
 from ..posterior.posterior import Posterior
@@ -112,6 +112,10 @@ class TVPVAR:
 
     def __repr__(self) -> str:
         return f"TVPVAR({', '.join(self.data.columns)}; {self.lags} lags; {self.prior.name} prior)"
+
+    def with_prior(self, prior: Prior | str) -> TVPVAR:
+        """The same model under another prior."""
+        return TVPVAR(self.data, self.lags, prior, **self._options)
 
     def check(self, draws: int, burn: int, thin: int, chains: int, seed: int | None, extra: int = 0) -> dict[str, Any]:
         """The schedule as settings, if it is valid and fits in memory with `extra` numbers for each draw and date."""
