@@ -6,28 +6,26 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['DRAWS', 'BURN', 'THIN', 'CHAINS', 'Interrupted', 'SamplerError', 'TVPVAR']
+__all__ = ['DRAWS', 'BURN', 'THIN', 'CHAINS', 'Interrupted', 'SamplerError', 'TVPVAR', 'model_of']
 
-# %% ../../nbs/05_estimators/00_tvpvar.ipynb #80824e0f
+# %% ../../nbs/05_estimators/00_tvpvar.ipynb #4cabb09c
 import secrets
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import xarray as xr
+from numpy.typing import ArrayLike
 
-from ..core.errors import whole
-from ..core.machine import cores, require_memory, terminal
-from ..data.periods import label
+from ..core.errors import InputError, choose, whole
+from ..core.machine import require_memory
 from ..data.prepare import ModelData, as_model_data
 from ..posterior.posterior import Posterior
-from ..priors.calibration import Calibration, calibrate
-from ..priors.least_squares import lagged
+from ..priors.calibration import calibrate
+from ..priors.least_squares import exogenous, lagged
 from ..priors.presets import as_prior
-from ..priors.prior import BLOCKS, Prior
-
-if TYPE_CHECKING:
-    from tvp_nb.gibbs.chains import Run
+from ..priors.prior import Prior
 
 DRAWS, BURN, THIN, CHAINS = 500, 1000, 16, 4
 
@@ -43,59 +41,35 @@ class SamplerError(RuntimeError):
 
     posterior: Posterior
 
-
-def _stop_reason(run: Run, dates: pd.PeriodIndex) -> Interrupted | SamplerError | None:
-    kept = f"The {run.kept} draws of each chain so far are in this exception's `posterior`."
-    if run.breakdown is not None:
-        chain, block, date = run.breakdown
-        return SamplerError(
-            f"The {('coefficient', 'covariance', 'volatility')[block]} step broke down at {label(dates[date])} in chain "
-            f"{chain}, after about {run.sweeps} sweeps: a covariance matrix was not positive definite. Look for an extreme "
-            f"value near that date, or try growth rates, fewer lags or the default prior. {kept}"
+# %% ../../nbs/05_estimators/00_tvpvar.ipynb #8efa0738
+def _identification_matrix(given: Any, names: list[str]) -> np.ndarray:
+    matrix = pd.DataFrame(np.eye(len(names)), names, names)
+    try:
+        if isinstance(given, Mapping | pd.DataFrame):
+            for row, entries in (given.to_dict("index") if isinstance(given, pd.DataFrame) else given).items():
+                for column, weight in entries.items():
+                    matrix.loc[choose(row, names, "variable"), choose(column, names, "variable")] = float(weight)
+        elif given is not None:
+            matrix = pd.DataFrame(given, names, names, dtype=float)
+    except InputError:
+        raise
+    except (ValueError, TypeError, AttributeError):
+        raise InputError(
+            f"identification must be a {len(names)} by {len(names)} matrix, or like {{'G': {{'P': 1}}}}."
+        ) from None
+    if not np.isfinite(matrix).all(axis=None) or np.linalg.matrix_rank(matrix) < len(names):
+        raise InputError(
+            "The identification matrix cannot be inverted. Give each shock its own combination of residuals."
         )
-    return Interrupted(f"Stopped after {run.sweeps} sweeps. {kept}") if run.sweeps < run.total else None
-
-# %% ../../nbs/05_estimators/00_tvpvar.ipynb #0c86065f
-def _labelled(run: Run, numbers: Calibration) -> xr.Dataset:
-    names, regressors = list(numbers.y.columns), list(numbers.x.columns)
-    coords: dict[str, Any] = {
-        "chain": np.arange(len(run.chains)),
-        "draw": np.arange(run.kept),
-        "date": numbers.y.index.to_timestamp().as_unit("ns"),
-        **dict.fromkeys(("equation", "row", "col", "variable"), names),
-        "regressor": regressors,
-        "pair": np.array([f"{row}:{col}" for i, row in enumerate(names) for col in names[:i]], dtype=str),
-    }
-    layout = {
-        "coef": ("date", "equation", "regressor"),
-        "cov": ("date", "row", "col"),
-        "contemporaneous": ("date", "pair"),
-        "log_variance": ("date", "variable"),
-        "coef_drift": ("equation", "regressor"),
-        "cov_drift": ("pair",),
-        "vol_drift": ("variable",),
-    }
-    variables = {}
-    for name, own in layout.items():
-        dims = ("chain", "draw", *own)
-        variables[name] = (dims, getattr(run.record, name)[:, : run.kept].reshape([len(coords[dim]) for dim in dims]))
-    return xr.Dataset(variables, coords)
-
-
-def _state(run: Run) -> xr.Dataset:
-    arrays = {"rng": [chain.rng for chain in run.chains]}
-    for block in BLOCKS:
-        for name in ("path", "moves", "drift", "drift_root"):
-            arrays[f"{block}_{name}"] = [getattr(getattr(chain, block).walk, name) for chain in run.chains]
-    stacked = {name: np.stack(values) for name, values in arrays.items()}
-    return xr.Dataset({name: ([f"{name}_{i}" for i in range(a.ndim)], a) for name, a in stacked.items()})
+    return np.ascontiguousarray(matrix)
 
 # %% ../../nbs/05_estimators/00_tvpvar.ipynb #1822b6eb
 class TVPVAR:
     """A VAR with drifting coefficients and stochastic volatility.
 
     `data` comes from `prepare`; a plain DataFrame with a date index is modelled as it is. `prior` is a `Prior` or the name
-    of a preset.
+    of a preset. `trend` is the highest power of time among the regressors, and `exog` holds further dated regressors.
+    `volatility` ("mixture" or "jpr") and `interweaving` choose how the posterior is sampled.
     """
 
     def __init__(
@@ -104,29 +78,44 @@ class TVPVAR:
         lags: int = 2,
         prior: Prior | str = "default",
         *,
+        trend: int = 0,
+        exog: pd.DataFrame | pd.Series | None = None,
+        identification: Mapping[str, Mapping[str, float]] | ArrayLike | None = None,
+        volatility: str = "mixture",
         interweaving: bool = True,
     ) -> None:
         self.data, self.lags, self.prior = as_model_data(data), whole(lags, "lags"), as_prior(prior)
-        self._options = {"interweaving": bool(interweaving)}
-        self._numbers = calibrate(self.prior, *lagged(self.data.frame, self.lags))
+        self.exog = exogenous(self.data.index[self.lags :], trend, exog) if len(self.data) > self.lags else None
+        matrix = _identification_matrix(identification, self.data.columns)
+        self._numbers = calibrate(self.prior, *lagged(self.data.frame, self.lags, self.exog), self.lags, matrix)
+        self._options: dict[str, Any] = {
+            "identification": matrix.tolist(),
+            "volatility": choose(volatility, ("mixture", "jpr"), "volatility step"),
+            "interweaving": bool(interweaving),
+        }
+        if volatility == "jpr" and (
+            self._numbers.vol.form in ("inverse_wishart", "constant") or self._numbers.vol.breaks
+        ):
+            raise InputError(
+                "The jpr step needs volatilities that move independently at every date. Use volatility='mixture'."
+            )
 
     def __repr__(self) -> str:
         return f"TVPVAR({', '.join(self.data.columns)}; {self.lags} lags; {self.prior.name} prior)"
 
     def with_prior(self, prior: Prior | str) -> TVPVAR:
         """The same model under another prior."""
-        return TVPVAR(self.data, self.lags, prior, **self._options)
+        return TVPVAR(self.data, self.lags, prior, exog=self.exog, **self._options)
 
     def check(self, draws: int, burn: int, thin: int, chains: int, seed: int | None, extra: int = 0) -> dict[str, Any]:
         """The schedule as settings, if it is valid and fits in memory with `extra` numbers for each draw and date."""
         schedule = {"draws": whole(draws, "draws"), "burn": whole(burn, "burn", 0), "thin": whole(thin, "thin")}
-        schedule |= {
-            "chains": whole(chains, "chains"),
-            "seed": secrets.randbits(32) if seed is None else whole(seed, "seed", 0),
-        }
-        (dates, n), m = self._numbers.y.shape, self._numbers.x.shape[1]
-        size = schedule["chains"] * schedule["draws"] * dates * (n * m + n * n + n * (n + 1) // 2 + extra)
-        require_memory(size, f"{chains} chains of {draws} draws", "Keep fewer draws, and raise thin to run as long.")
+        schedule["chains"] = whole(chains, "chains")
+        schedule["seed"] = secrets.randbits(32) if seed is None else whole(seed, "seed", 0)
+        (dates, n), k = self._numbers.y.shape, len(self._numbers.coef.df)
+        one = dates * (k + 2 * n * n + 3 + extra) + k * k * (self.prior.coef_form == "inverse_wishart")
+        remedy = "Keep fewer draws, and raise thin to run as long."
+        require_memory(schedule["chains"] * schedule["draws"] * one, f"{chains} chains of {draws} draws", remedy)
         return schedule
 
     def fit(
@@ -139,24 +128,26 @@ class TVPVAR:
         progress: bool = True,
         *,
         threads: int | None = None,
+        checkpoint: str | Path | None = None,
+        checkpoint_seconds: float = 300,
     ) -> Posterior:
         """Keep `draws` draws from each chain, one every `thin` sweeps, after `burn` sweeps.
 
         A seed fixes the draws, whatever the number of `threads`. Without one, a seed is picked and kept in `settings`.
+        A `checkpoint` file is written every `checkpoint_seconds` and at the end; `tvp.resume` continues from it.
         """
-        from tvp_nb.gibbs.chains import Run, run_chains
-        from tvp_nb.gibbs.sweep import new_chain, new_record
+        from tvp_nb.estimators.sampling import sample
 
-        settings = self.check(draws, burn, thin, chains, seed) | self._options
-        (dates, n), m = self._numbers.y.shape, self._numbers.x.shape[1]
-        started = [new_chain(self._numbers, settings["seed"], number, **self._options) for number in range(chains)]
-        run = Run(started, new_record(n, m, dates, chains, draws), settings["burn"], settings["thin"])
-        run_chains(run, cores() if threads is None else whole(threads, "threads"), progress)
-        settings |= {"draws": run.kept, "sweeps": run.sweeps}
-        posterior = Posterior(
-            _labelled(run, self._numbers), self.data, self.lags, "TVP-VAR", self.prior, settings, _state(run)
+        return sample(
+            self, self.check(draws, burn, thin, chains, seed), None, progress, threads, checkpoint, checkpoint_seconds
         )
-        if stop := _stop_reason(run, self._numbers.y.index):
-            stop.posterior = posterior
-            raise stop
-        return posterior
+
+
+def model_of(posterior: Posterior, purpose: str) -> TVPVAR:
+    """The model that `posterior` came from."""
+    if not isinstance(posterior, Posterior) or posterior.state is None or posterior.prior is None:
+        raise InputError(
+            f"{purpose} needs the whole result of TVPVAR(...).fit(). For a constant VAR, set its drifts to zero."
+        )
+    options = {name: posterior.settings[name] for name in ("identification", "volatility", "interweaving")}
+    return TVPVAR(posterior.data, posterior.lags, posterior.prior, exog=posterior.exog, **options)

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['find_residuals', 'draw_stretch', 'interweave']
 
-# %% ../../nbs/03_gibbs/03_interweaving.ipynb #a5d3c5ac
+# %% ../../nbs/03_gibbs/03_interweaving.ipynb #7b488eb3
 import math
 
 from ..core.kernels import Floats, kernel
 from ..core.lanes import at
 from ..core.random import Stream, normal, uniform
 from .smoother import Scratch
-from .state_space import HALF_NORMAL, Evidence, Walk
+from .state_space import HALF_NORMAL, INVERSE_WISHART, Evidence, Walk
 
 # %% ../../nbs/03_gibbs/03_interweaving.ipynb #2135c02b
 @kernel
@@ -28,29 +28,40 @@ def find_residuals(walk: Walk, evidence: Evidence, out: Floats) -> None:
 
 # %% ../../nbs/03_gibbs/03_interweaving.ipynb #61d93068
 @kernel
-def _log_density(log_g: float, b: float, c: float, df: float, ratio: float) -> float:
-    g = math.exp(log_g)
-    return (g - 1) * (b - c * (g + 1) / 2) - df * log_g - ratio * (1 / (g * g) - 1) / 2
+def _log_density(log_g: float, terms: tuple[float, float, float, float, float]) -> float:
+    g, (b, c, df, own, cross) = math.exp(log_g), terms
+    return (g - 1) * (b - c * (g + 1) / 2) - df * log_g - own * (1 / (g * g) - 1) / 2 - cross * (1 / g - 1)
 
 
 @kernel
-def draw_stretch(rng: Stream, b: float, c: float, df: float, ratio: float) -> float:
-    """A slice-sampling move from g = 1 under an inverse gamma prior, with `ratio` its scale over q."""
+def draw_stretch(rng: Stream, terms: tuple[float, float, float, float, float]) -> float:
+    """A slice-sampling move from g = 1. `terms` holds b, c, the degrees of freedom, and the prior's two coefficients."""
     height = math.log(uniform(rng))
     left = -1.5 * uniform(rng)
     right = left + 1.5
-    while _log_density(left, b, c, df, ratio) > height:
+    while _log_density(left, terms) > height:
         left -= 1.5
-    while _log_density(right, b, c, df, ratio) > height:
+    while _log_density(right, terms) > height:
         right += 1.5
     for _ in range(200):
         log_g = left + uniform(rng) * (right - left)
-        if _log_density(log_g, b, c, df, ratio) > height:
+        if _log_density(log_g, terms) > height:
             return math.exp(log_g)
         left, right = (log_g, right) if log_g < 0 else (left, log_g)
     return 1.0
 
-# %% ../../nbs/03_gibbs/03_interweaving.ipynb #012dd52f
+# %% ../../nbs/03_gibbs/03_interweaving.ipynb #b056edc1
+@kernel
+def _stretch_drift(walk: Walk, c: int, g: float) -> None:
+    first, last = (0, len(walk.start_mean)) if walk.form == INVERSE_WISHART else (c, c + 1)
+    for e in range(first, last):
+        walk.drift[c, e] *= g
+        walk.drift[e, c] *= g
+        walk.drift_root[e, c] *= g
+        walk.drift_precision[c, e] /= g
+        walk.drift_precision[e, c] /= g
+
+
 @kernel
 def _rescale(rng: Stream, walk: Walk, evidence: Evidence, work: Scratch, i: int, c: int) -> None:
     """Shift and stretch state `c` of equation `i`, and keep the residuals and their pull up to date."""
@@ -69,7 +80,10 @@ def _rescale(rng: Stream, walk: Walk, evidence: Evidence, work: Scratch, i: int,
         curvature += q / walk.scale[c, c]
         g = (slope + math.sqrt(curvature) * normal(rng)) / curvature
     else:
-        g = draw_stretch(rng, slope, curvature, walk.df[c], walk.scale[c, c] / q)
+        own, cross = walk.scale[c, c] * (walk.drift_precision[c, c] if walk.form == INVERSE_WISHART else 1 / q), 0.0
+        for e in range(len(walk.start_mean) if walk.form == INVERSE_WISHART else 0):
+            cross += walk.scale[c, e] * walk.drift_precision[c, e] if e != c else 0.0
+        g = draw_stretch(rng, (slope, curvature, walk.df[c], own, cross))
     shift = (b1 - h12 * (g - 1) + math.sqrt(h11) * normal(rng)) / h11
     for t in range(len(z)):
         change = shift + (g - 1) * (path[t] - start)
@@ -77,18 +91,21 @@ def _rescale(rng: Stream, walk: Walk, evidence: Evidence, work: Scratch, i: int,
         pull[t] -= w[t] * z[t] * change
         path[t] += change
     walk.path[c, 0] = start + shift
-    walk.drift[c, c], walk.drift_root[c, c] = g * g * q, abs(g) * math.sqrt(q)
+    _stretch_drift(walk, c, abs(g))
 
-
+# %% ../../nbs/03_gibbs/03_interweaving.ipynb #e5da75ed
 @kernel
 def interweave(rng: Stream, walk: Walk, evidence: Evidence, work: Scratch) -> None:
     """Redraw each drift variance with the shape of its path held fixed. Needs and updates `work.residuals`."""
-    n, dates = work.residuals.shape
-    for i in range(n):
+    (n, dates), forwards = work.residuals.shape, uniform(rng) < 0.5
+    for step in range(n):
+        i = step if forwards else n - 1 - step
         for t in range(dates):
             work.spare[0, t] = 0.0
         for j in range(n):
             for t in range(dates):
                 work.spare[0, t] += evidence.precision[i, j, t] * work.residuals[j, t]
         for c in range(evidence.bounds[i], evidence.bounds[i + 1]):
-            _rescale(rng, walk, evidence, work, i, c)
+            _rescale(
+                rng, walk, evidence, work, i, c if forwards else evidence.bounds[i] + evidence.bounds[i + 1] - 1 - c
+            )

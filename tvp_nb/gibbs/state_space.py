@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['HALF_NORMAL', 'INVERSE_GAMMA', 'INVERSE_WISHART', 'CONSTANT', 'Walk', 'new_walk', 'Evidence', 'new_evidence',
-           'design', 'simulated_problem', 'dense_posterior', 'carter_kohn']
+           'design', 'simulated_problem', 'dense_posterior', 'dense_log_likelihood', 'carter_kohn']
 
 # %% ../../nbs/03_gibbs/00_state_space.ipynb #4a3c5bd1
 from typing import NamedTuple
@@ -20,12 +20,13 @@ HALF_NORMAL, INVERSE_GAMMA, INVERSE_WISHART, CONSTANT = range(len(FORMS))
 
 # %% ../../nbs/03_gibbs/00_state_space.ipynb #bffa0893
 class Walk(NamedTuple):
-    """A block of k random-walk states over T dates, with its prior. Kernels update the first four fields in place."""
+    """A block of k random-walk states over T dates, with its prior. Kernels update the first five fields in place."""
 
     path: Floats  # (k, T + 1); column 0 is the start s_0
     moves: Floats  # (T,) K_t
     drift: Floats  # Q
     drift_root: Floats
+    drift_precision: Floats  # the inverse of Q; kept only where interweaving needs it
     start_mean: Floats  # (k,)
     start_var: Floats  # P_0
     start_root: Floats
@@ -46,6 +47,7 @@ def new_walk(prior: BlockPrior, dates: int, drift: Floats) -> Walk:
         moves=np.array([float(prior.presample)] + [1.0] * (dates - 1)),
         drift=padded(drift),
         drift_root=padded(root),
+        drift_precision=padded(np.zeros_like(drift)),
         start_mean=prior.start_mean.copy(),
         start_var=padded(prior.start_var),
         start_root=padded(np.linalg.cholesky(correlation).T * sd),
@@ -104,9 +106,9 @@ def simulated_problem(
     evidence.observed[:] = np.einsum("tik,kt->it", Z, walk.path[:, 1:]) + shocks
     return walk, evidence
 
-# %% ../../nbs/03_gibbs/00_state_space.ipynb #b919c5cd
-def dense_posterior(walk: Walk, evidence: Evidence) -> tuple[Floats, Floats]:
-    """Mean and covariance of (s_0, ..., s_T), stacked date by date, from one large solve."""
+# %% ../../nbs/03_gibbs/00_state_space.ipynb #5bc4bbac
+def _stacked(walk: Walk, evidence: Evidence) -> tuple[Floats, Floats, Floats, Floats]:
+    """The path's prior mean and covariance, the stacked Z, and the covariance of all observations."""
     from scipy.linalg import block_diag
 
     k, dates = evidence.regressors.shape
@@ -114,9 +116,26 @@ def dense_posterior(walk: Walk, evidence: Evidence) -> tuple[Floats, Floats]:
     prior = np.kron(np.ones((dates + 1, dates + 1)), walk.start_var[:k, :k])
     prior += np.kron(np.minimum.outer(moved, moved), walk.drift[:k, :k])
     Z = np.pad(block_diag(*design(evidence)), ((0, 0), (k, 0)))
-    gain = np.linalg.solve(Z @ prior @ Z.T + block_diag(*evidence.noise.transpose(2, 0, 1)), Z @ prior).T
-    mean = np.tile(walk.start_mean, dates + 1)
+    return (
+        np.tile(walk.start_mean, dates + 1),
+        prior,
+        Z,
+        Z @ prior @ Z.T + block_diag(*evidence.noise.transpose(2, 0, 1)),
+    )
+
+
+def dense_posterior(walk: Walk, evidence: Evidence) -> tuple[Floats, Floats]:
+    """Mean and covariance of (s_0, ..., s_T), stacked date by date, from one large solve."""
+    mean, prior, Z, total = _stacked(walk, evidence)
+    gain = np.linalg.solve(total, Z @ prior).T
     return mean + gain @ (evidence.observed.T.ravel() - Z @ mean), prior - gain @ Z @ prior
+
+
+def dense_log_likelihood(walk: Walk, evidence: Evidence) -> float:
+    """The log density of all observations, with the path integrated out."""
+    mean, _, Z, total = _stacked(walk, evidence)
+    error = evidence.observed.T.ravel() - Z @ mean
+    return -float(np.linalg.slogdet(2 * np.pi * total)[1] + error @ np.linalg.solve(total, error)) / 2
 
 # %% ../../nbs/03_gibbs/00_state_space.ipynb #80524da3
 def carter_kohn(walk: Walk, evidence: Evidence, normals: Floats) -> Floats:

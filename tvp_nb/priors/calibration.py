@@ -5,14 +5,16 @@
 # %% auto #0
 __all__ = ['whitening', 'BlockPrior', 'Calibration', 'calibrate']
 
-# %% ../../nbs/02_priors/02_calibration.ipynb #eff03aae
+# %% ../../nbs/02_priors/02_calibration.ipynb #9d9b20fa
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .least_squares import Array, check_rank, least_squares
+from ..core.errors import InputError
+from ..data.periods import bounds, label, per_year
+from .least_squares import Array, check_rank, fewest_observations, least_squares
 from .prior import Prior
 
 # %% ../../nbs/02_priors/02_calibration.ipynb #a6782c25
@@ -33,19 +35,67 @@ class BlockPrior:
     df: Array  # (k,)
     groups: NDArray[np.int64]  # the boundaries of Q's diagonal blocks
     presample: bool = True
+    breaks: tuple[float, float] | None = None  # the Beta prior on the chance of a move; None if it always moves
+
+
+def _degrees(prior: Prior, block: str, size: int) -> float:
+    """The degrees of freedom for a part of Q with `size` states."""
+    df = getattr(prior, f"{block}_df")
+    df = {"size": size, "size+1": size + 1, "training": max(prior.training, size + 1)}.get(df, df)
+    if df <= size - 1:
+        raise InputError(
+            f"{block}_df must exceed {size - 1} for a full matrix of {size} states. Raise it, or use 'size+1'."
+        )
+    return float(df)
 
 
 def _block(prior: Prior, block: str, mean: Array, yardstick: Array, sizes: list[int]) -> BlockPrior:
-    start, drift, form, df = (getattr(prior, f"{block}_{key}") for key in ("start", "drift", "form", "df"))
-    form = form if drift > 0 else "constant"
+    start, drift, form, moves = (getattr(prior, f"{block}_{key}") for key in ("start", "drift", "form", "breaks"))
+    form = form if drift > 0 and len(mean) else "constant"
     sizes = sizes if form == "inverse_wishart" else [1] * len(mean)
-    dfs = np.full(len(mean), float(df))
-    groups = np.repeat(np.arange(len(sizes)), sizes)
-    weight = {"half_normal": 1.0, "constant": 0.0}.get(form, dfs)
-    scale = drift * weight * yardstick * (groups[:, None] == groups)
-    return BlockPrior(
-        mean, start * yardstick, form, scale, dfs, np.cumsum([0, *sizes], dtype=np.int64), prior.presample
+    df, groups = (
+        np.repeat([_degrees(prior, block, size) for size in sizes], sizes),
+        np.repeat(np.arange(len(sizes)), sizes),
     )
+    return BlockPrior(
+        start_mean=mean,
+        start_var=start * yardstick,
+        form=form,
+        scale=drift * {"half_normal": 1.0, "constant": 0.0}.get(form, df) * yardstick * (groups[:, None] == groups),
+        df=df + (0.0 if block == "cov" else prior.extra_df),
+        groups=np.cumsum([0, *sizes], dtype=np.int64),
+        presample=prior.presample,
+        breaks=None
+        if moves == 1 or form == "constant"
+        else (moves * prior.breaks_weight, (1 - moves) * prior.breaks_weight),
+    )
+
+# %% ../../nbs/02_priors/02_calibration.ipynb #488f7c19
+def _calibration_dates(prior: Prior, y: pd.DataFrame, x: pd.DataFrame) -> NDArray[np.bool_]:
+    used, needed = np.arange(len(y)) < (prior.training or len(y)), fewest_observations(y.shape[1], x.shape[1])
+    if prior.sample is not None:
+        first, last = (bounds(date, per_year(y.index))[side] for side, date in enumerate(prior.sample))
+        used = np.asarray((first <= y.index) & (y.index <= last))
+    if used.sum() < needed:
+        raise InputError(
+            f"Too few observations to calibrate the prior: {needed} needed, {used.sum()} given. The observations run from "
+            f"{label(y.index[0])} to {label(y.index[-1])}. Lengthen the prior's sample or training, or use fewer lags."
+        )
+    if len(y) - prior.training < 10:
+        raise InputError(
+            f"A training sample of {prior.training} leaves under 10 of the {len(y)} observations. Shorten it."
+        )
+    return used
+
+
+def _without_extremes(used: NDArray[np.bool_], y: Array, x: Array, lags: int) -> NDArray[np.bool_]:
+    for _ in range(3):
+        distance = np.abs(y - x @ np.linalg.lstsq(x[used], y[used])[0])
+        extreme = (distance > 6 * 1.4826 * np.median(distance[used], axis=0)).any(axis=1)
+        calm = used & (np.convolve(extreme & used, np.ones(lags + 1))[: len(y)] == 0)
+        if calm.sum() >= fewest_observations(y.shape[1], x.shape[1]) and np.linalg.matrix_rank(x[calm]) == x.shape[1]:
+            used = calm
+    return used
 
 # %% ../../nbs/02_priors/02_calibration.ipynb #400627e2
 @dataclass(frozen=True, eq=False)
@@ -54,28 +104,43 @@ class Calibration:
 
     y: pd.DataFrame  # (T, n)
     x: pd.DataFrame  # (T, m), in the user's units
+    lags: int
     basis: Array  # (m, m) G; the identity unless the prior whitens
+    identification: Array  # (n, n) C; usually the identity
     coef: BlockPrior
     cov: BlockPrior
     vol: BlockPrior
     mixture: int
     offset: Array  # (n,)
+    stable: bool
+    outliers: tuple[float, float] | None  # the Beta prior on the chance of an outlier
 
 
-def calibrate(prior: Prior, y: pd.DataFrame, x: pd.DataFrame) -> Calibration:
+def calibrate(
+    prior: Prior, y: pd.DataFrame, x: pd.DataFrame, lags: int, identification: Array | None = None
+) -> Calibration:
     """Calibrate `prior` on the regression of `y` on `x`."""
-    check_rank(y, x)
-    n = y.shape[1]
-    basis = whitening(x.to_numpy()) if prior.whiten else np.eye(x.shape[1])
-    ols = least_squares(y.to_numpy(), x.to_numpy() @ basis)
-    a_yardstick = ols.a_var if prior.cov_yardstick == "variance" else np.diag(np.abs(ols.a))
+    n, used, year = y.shape[1], _calibration_dates(prior, y, x), per_year(y.index)
+    check_rank(y[used], x[used])
+    Y, X, C = np.ascontiguousarray(y), np.ascontiguousarray(x), np.eye(n) if identification is None else identification
+    if prior.outliers and prior.outlier_years * year <= 1:
+        raise InputError("outlier_years must be longer than one period of the data. Raise it.")
+    used = _without_extremes(used, Y, X, lags) if prior.outliers else used
+    basis = whitening(X[used]) if prior.whiten else np.eye(x.shape[1])
+    ols, combined = (least_squares(values[used], X[used] @ basis) for values in (Y, Y @ C.T))
+    a_yardstick = combined.a_var if prior.cov_yardstick == "variance" else np.diag(np.abs(combined.a))
+    expected = prior.outlier_weight / prior.outlier_years
     return Calibration(
-        y=y,
-        x=x,
+        y=y.iloc[prior.training :],
+        x=x.iloc[prior.training :],
+        lags=lags,
         basis=basis,
+        identification=C,
         coef=_block(prior, "coef", ols.coef.ravel(), ols.coef_var, [ols.coef.size]),
-        cov=_block(prior, "cov", ols.a, a_yardstick, list(range(1, n))),
-        vol=_block(prior, "vol", ols.h, np.eye(n), [n]),
+        cov=_block(prior, "cov", combined.a, a_yardstick, list(range(1, n))),
+        vol=_block(prior, "vol", combined.h, np.eye(n) if prior.vol_yardstick == "identity" else combined.h_var, [n]),
         mixture=prior.mixture,
-        offset=prior.offset * (np.exp(ols.h) if prior.relative_offset else np.ones(n)),
+        offset=prior.offset * (np.exp(combined.h) if prior.relative_offset else np.ones(n)),
+        stable=prior.stable,
+        outliers=(expected, prior.outlier_weight * year - expected) if prior.outliers else None,
     )

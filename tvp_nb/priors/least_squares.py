@@ -75,6 +75,7 @@ class LeastSquares:
     a: Array  # (n (n - 1) / 2,)
     a_var: Array  # V_a
     h: Array  # (n,)
+    h_var: Array  # V_h
 
 
 def check_rank(y: pd.DataFrame, x: pd.DataFrame) -> None:
@@ -104,4 +105,6 @@ def least_squares(y: Array, x: Array) -> LeastSquares:
     for i in range(1, n):
         row = slice(i * (i - 1) // 2, i * (i + 1) // 2)
         a_var[row, row] = np.exp(h[i]) * np.linalg.inv(cov[:i, :i]) / (dates - n + i - 1)
-    return LeastSquares(coef, np.kron(cov, inverse @ inverse.T), cov, a, (a_var + a_var.T) / 2, h)
+    return LeastSquares(
+        coef, np.kron(cov, inverse @ inverse.T), cov, a, (a_var + a_var.T) / 2, h, 2 / dates * np.eye(n)
+    )

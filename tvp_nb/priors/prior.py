@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['BLOCKS', 'FORMS', 'Prior']
 
-# %% ../../nbs/02_priors/01_prior.ipynb #b1cbd339
+# %% ../../nbs/02_priors/01_prior.ipynb #fd52bb7d
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
 import pandas as pd
 
+from ..core.display import as_html
 from ..core.errors import InputError, choose, positive, whole
 
 BLOCKS = ("coef", "cov", "vol")
@@ -31,9 +32,21 @@ class Prior:
     coef_form: str = "inverse_gamma"
     cov_form: str = "inverse_gamma"
     vol_form: str = "inverse_gamma"
-    coef_df: float = 1.0
-    cov_df: float = 1.0
-    vol_df: float = 1.0
+    coef_df: float | str = 1.0
+    cov_df: float | str = 1.0
+    vol_df: float | str = 1.0
+    coef_breaks: float = 1.0  # the expected share of dates at which the block moves; 1 is every date
+    cov_breaks: float = 1.0
+    vol_breaks: float = 1.0
+    breaks_weight: float = 2.0  # the Beta prior on that share counts as this many dates
+    stable: bool = False
+    outliers: bool = False
+    outlier_years: float = 4.0  # the expected time between two outliers of a variable
+    outlier_weight: float = 10.0  # the Beta prior on that counts as this many years
+    sample: tuple[str, str] | None = None  # calibrate on these dates only
+    training: int = 0  # calibrate on this many first dates, and then discard them
+    extra_df: float = 0.0  # added to the degrees of freedom of Q and W, but not to their scale
+    vol_yardstick: str = "identity"  # "variance" is V_h
     cov_yardstick: str = "variance"  # V_a; "magnitude" is diag |a|
     whiten: bool = False  # state the prior for centred, scaled and uncorrelated regressors
     presample: bool = True  # the start is one step before the first date, and not at it
@@ -42,17 +55,9 @@ class Prior:
     relative_offset: bool = True  # the offset is a share of the shock's least-squares variance
 
     def __post_init__(self) -> None:
-        for block in BLOCKS:
-            positive(getattr(self, f"{block}_start"), f"{block}_start")
-            positive(getattr(self, f"{block}_drift"), f"{block}_drift", zero=True)
-            positive(getattr(self, f"{block}_df"), f"{block}_df")
-            choose(getattr(self, f"{block}_form"), FORMS, f"{block}_form")
-        choose(self.cov_yardstick, ("variance", "magnitude"), "cov_yardstick")
-        choose(str(whole(self.mixture, "mixture")), ("7", "10"), "mixture")
-        positive(self.offset, "offset")
-        for flag in ("whiten", "presample", "relative_offset"):
-            if not isinstance(getattr(self, flag), bool):
-                raise InputError(f"{flag} must be True or False, not {getattr(self, flag)!r}.")
+        _check(self)
+        if self.sample is not None:
+            object.__setattr__(self, "sample", tuple(str(date) for date in self.sample))
 
     def replace(self, **changes: Any) -> "Prior":
         """A copy with some fields changed."""
@@ -63,6 +68,34 @@ class Prior:
     def _repr_html_(self) -> str:
         values = asdict(self)
         rows = {
-            block: {key: values.pop(f"{block}_{key}") for key in ("start", "drift", "form", "df")} for block in BLOCKS
+            block: {key: values.pop(f"{block}_{key}") for key in ("start", "drift", "form", "df", "breaks")}
+            for block in BLOCKS
         }
-        return pd.DataFrame(rows).T.to_html() + pd.DataFrame([values]).to_html(index=False)
+        return as_html(pd.DataFrame(rows).T, ", ".join(f"{name} = {value}" for name, value in values.items()))
+
+# %% ../../nbs/02_priors/01_prior.ipynb #727bc228
+def _check(prior: Prior) -> None:
+    for block in BLOCKS:
+        positive(getattr(prior, f"{block}_start"), f"{block}_start")
+        positive(getattr(prior, f"{block}_drift"), f"{block}_drift", zero=True)
+        choose(getattr(prior, f"{block}_form"), FORMS, f"{block}_form")
+        if (df := getattr(prior, f"{block}_df")) not in ("size", "size+1", "training"):
+            positive(df, f"{block}_df")
+        if positive(getattr(prior, f"{block}_breaks"), f"{block}_breaks") > 1:
+            raise InputError(f"{block}_breaks is a share of dates. Give a number up to 1.")
+    for name in ("offset", "breaks_weight", "outlier_years", "outlier_weight", "extra_df"):
+        positive(getattr(prior, name), name, zero=name == "extra_df")
+    for flag in ("whiten", "presample", "relative_offset", "stable", "outliers"):
+        if not isinstance(getattr(prior, flag), bool):
+            raise InputError(f"{flag} must be True or False, not {getattr(prior, flag)!r}.")
+    choose(prior.cov_yardstick, ("variance", "magnitude"), "cov_yardstick")
+    choose(prior.vol_yardstick, ("identity", "variance"), "vol_yardstick")
+    choose(str(whole(prior.mixture, "mixture")), ("7", "10"), "mixture")
+    if prior.sample is not None and (not isinstance(prior.sample, tuple | list) or len(prior.sample) != 2):
+        raise InputError(f'sample must be a first and a last date, like ("1980Q1", "1994Q2"), not {prior.sample!r}.')
+    if whole(prior.training, "training", 0) and prior.sample is not None:
+        raise InputError("A prior is calibrated on a training sample or on named dates, not both. Set training=0.")
+    if prior.stable and prior.coef_breaks < 1:
+        raise InputError(
+            "Breaks in the coefficients cannot be combined with stable=True. Set coef_breaks=1 or stable=False."
+        )
