@@ -5,26 +5,27 @@
 # %% auto #0
 __all__ = ['Block', 'BlockExtras', 'Extras', 'Chain', 'new_chain', 'update', 'refresh_noise', 'sweep']
 
-# %% ../../nbs/03_gibbs/06_sweep.ipynb #8e3e1585
+# %% ../../nbs/03_gibbs/06_sweep.ipynb #7cf48a34
 import math
 from typing import NamedTuple
 
 import numpy as np
-from .breaks import Breaks, draw_breaks, new_breaks
-from .date_by_date import draw_date_by_date
-from .outliers import Outliers, draw_outliers, new_outliers
-from .stability import Stability, draw_stable_path, interweave_if_stable, new_stability, stable_start
-from .wishart import WishartScratch, draw_wishart, invert_drift, new_wishart_scratch
 
 from ..core.kernels import Floats, kernel
 from ..core.lanes import at
 from ..core.random import Stream, stream
+from .breaks import Breaks, draw_breaks, new_breaks
+from .collapsed import PROPOSALS, Collapsed, collapsed_moves, new_collapsed, pays
 from .covariances import Combination, compose_noise, new_combination, pose_covariances, premultiply
+from .date_by_date import draw_date_by_date
 from .drift import draw_variances
 from .interweaving import find_residuals, interweave
+from .outliers import Outliers, draw_outliers, new_outliers
 from .smoother import Scratch, draw_path, new_scratch
+from .stability import Stability, draw_stable_path, interweave_if_stable, new_stability, stable_start
 from .state_space import CONSTANT, INVERSE_WISHART, Evidence, Walk, new_evidence, new_walk
 from .volatility import Mixture, new_mixture, pose_volatility
+from .wishart import WishartScratch, draw_wishart, invert_drift, new_wishart_scratch
 from ..priors.calibration import BlockPrior, Calibration
 
 # %% ../../nbs/03_gibbs/06_sweep.ipynb #f2355879
@@ -51,6 +52,7 @@ class Extras(NamedTuple):
     blocks: tuple[BlockExtras, ...]
     combination: Combination
     outliers: Outliers
+    collapsed: Collapsed
     date_by_date: bool
 
 
@@ -80,7 +82,8 @@ def _new_extras(numbers: Calibration, blocks: tuple[Block, ...], date_by_date: b
     priors, (dates, n) = (numbers.coef, numbers.cov, numbers.vol), numbers.y.shape
     combination = new_combination(numbers.identification, blocks[0].evidence)
     special = any(prior.breaks or prior.form == "inverse_wishart" for prior in priors)
-    if not (special or numbers.stable or numbers.outliers or combination.active or date_by_date):
+    proposals = PROPOSALS if blocks[0].interweaving and not date_by_date and pays(numbers) else 0
+    if not (special or proposals or numbers.stable or numbers.outliers or combination.active or date_by_date):
         return None
     options = tuple(
         BlockExtras(
@@ -92,7 +95,8 @@ def _new_extras(numbers: Calibration, blocks: tuple[Block, ...], date_by_date: b
         )
         for prior, block in zip(priors, blocks)
     )
-    return Extras(options, combination, new_outliers(numbers.outliers, n), date_by_date)
+    collapsed = new_collapsed(numbers, blocks[0].walk, proposals)
+    return Extras(options, combination, new_outliers(numbers.outliers, n), collapsed, date_by_date)
 
 
 def new_chain(
@@ -185,13 +189,19 @@ def _pose_volatilities(chain: Chain, extras: Extras | None) -> bool:
 @kernel
 def sweep(chain: Chain, extras: Extras | None) -> tuple[int, int]:
     """One round of all steps. Returns the block and the date of a breakdown; the date is -1 if there was none."""
-    residuals = chain.blocks[0].work.residuals
+    (coef, cov, vol), residuals = chain.blocks, chain.blocks[0].work.residuals
     refresh_noise(chain, extras, 1.0)
+    if extras is not None and extras.collapsed.proposals > 0:
+        find_residuals(coef.walk, coef.evidence, residuals)
+        collapsed_moves(
+            chain.rng, coef.walk, coef.evidence, residuals, cov.walk.path, vol.walk, chain.sd, extras.collapsed
+        )
+        refresh_noise(chain, extras, 1.0)
     for number in range(3):
         if number == 1:
             if extras is not None and extras.combination.active:
                 premultiply(extras.combination.matrix, residuals, chain.shocks)
-            pose_covariances(residuals, chain.sd, chain.blocks[1].evidence)
+            pose_covariances(residuals, chain.sd, cov.evidence)
         if number < 2 or _pose_volatilities(chain, extras):
             failed = _update_number(chain, extras, number)
             if failed >= 0:

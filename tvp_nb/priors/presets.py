@@ -41,6 +41,7 @@ def kirchner(**changes: Any) -> Prior:
         cov_drift=1e-2,
         vol_drift=1e-4,
         cov_yardstick="magnitude",
+        offset=1e-7,  # the paper's volatility step has none, and in log levels variances can fall far
     ).replace(**changes)
 
 # %% ../../nbs/02_priors/03_presets.ipynb #ec683039
