@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/11_reporting/09_interface.ipynb #22ec8979
+# %% ../nbs/11_reporting/09_interface.ipynb #ee4c3317
 # ruff: noqa: F401
 import importlib.util
 from typing import TYPE_CHECKING, Any
@@ -19,12 +19,26 @@ if TYPE_CHECKING:
     from tvp_nb.data.prepare import ModelData as ModelData
     from tvp_nb.data.prepare import prepare as prepare
     from tvp_nb.data.read import read_series as read_series
+    from tvp_nb.estimators.bayesian import BVAR as BVAR
+    from tvp_nb.estimators.bootstrap import OLSVAR as OLSVAR
+    from tvp_nb.estimators.filter import remove_exponential_mean as remove_exponential_mean
+    from tvp_nb.estimators.lags import select_lags as select_lags
+    from tvp_nb.estimators.rolling import Rolling as Rolling
+    from tvp_nb.estimators.steps import select_steps as select_steps
     from tvp_nb.estimators.tvpvar import TVPVAR as TVPVAR
     from tvp_nb.estimators.tvpvar import Interrupted as Interrupted
     from tvp_nb.estimators.tvpvar import SamplerError as SamplerError
+    from tvp_nb.estimators.unit_roots import cointegration as cointegration
+    from tvp_nb.estimators.unit_roots import unit_roots as unit_roots
+    from tvp_nb.identification.elasticities import Elasticities as Elasticities
     from tvp_nb.identification.recursive import Recursive as Recursive
+    from tvp_nb.identification.signs import Signs as Signs
+    from tvp_nb.multipliers.countries import average_countries as average_countries
+    from tvp_nb.multipliers.debt import DebtLaw as DebtLaw
+    from tvp_nb.multipliers.effects import Effect as Effect
     from tvp_nb.multipliers.multiplier import Multiplier as Multiplier
     from tvp_nb.multipliers.responses import Responses as Responses
+    from tvp_nb.plots.together import plot_together as plot_together
     from tvp_nb.posterior.posterior import Posterior as Posterior
     from tvp_nb.posterior.storage import load as load
 
@@ -34,10 +48,23 @@ _MODULES = {
     "data.examples": ["simulate_economy", "us_data"],
     "data.prepare": ["ModelData", "prepare"],
     "data.read": ["read_series"],
+    "estimators.bayesian": ["BVAR"],
+    "estimators.bootstrap": ["OLSVAR"],
+    "estimators.filter": ["remove_exponential_mean"],
+    "estimators.lags": ["select_lags"],
+    "estimators.rolling": ["Rolling"],
+    "estimators.steps": ["select_steps"],
     "estimators.tvpvar": ["TVPVAR", "Interrupted", "SamplerError"],
+    "estimators.unit_roots": ["cointegration", "unit_roots"],
+    "identification.elasticities": ["Elasticities"],
     "identification.recursive": ["Recursive"],
+    "identification.signs": ["Signs"],
+    "multipliers.countries": ["average_countries"],
+    "multipliers.debt": ["DebtLaw"],
+    "multipliers.effects": ["Effect"],
     "multipliers.multiplier": ["Multiplier"],
     "multipliers.responses": ["Responses"],
+    "plots.together": ["plot_together"],
     "posterior.posterior": ["Posterior"],
     "posterior.storage": ["load"],
 }

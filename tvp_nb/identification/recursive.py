@@ -25,7 +25,10 @@ class Scheme(Protocol):
         """The variable by whose rise the shock is measured."""
 
     def impact(self, posterior: Posterior) -> Array:
-        """The effect on impact of a shock of one standard deviation, as (chain, draw, date, variable)."""
+        """The effect on impact of a shock of one standard deviation, as (chain, draw, date, variable).
+
+        It is NaN for a draw in which the scheme finds no such shock.
+        """
 
 
 @dataclass(frozen=True)

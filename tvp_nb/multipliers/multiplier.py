@@ -6,45 +6,45 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['KINDS', 'USUAL_RATE', 'elasticity', 'discount_rate', 'Multiplier', 'compute_multiplier']
+__all__ = ['KINDS', 'USUAL_RATE', 'NEAR_ZERO', 'elasticity', 'discount_rate', 'Multiplier', 'smallest_denominator',
+           'typical_share', 'compute_multiplier']
 
-# %% ../../nbs/08_multipliers/02_multiplier.ipynb #0729afe4
+# %% ../../nbs/08_multipliers/02_multiplier.ipynb #fada4961
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..convergence.diagnostics import diagnose
-from ..core.display import Shown
 from ..core.errors import InputError, Note, choose
 from ..core.machine import in_parallel, pieces
-from ..data.periods import labels, per_year
-from ..data.shares import by_date, spending_share
-from .bands import bands, tidy
-from .change import Change, between
+from ..data.periods import per_year
+from ..data.shares import spending_share
+from ..identification.shocks import stand_in
+from .counts import count_draws
+from .effects import About, Paths
 from .responses import Responses
 from ..posterior.posterior import Posterior
 from ..priors.least_squares import Array
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 KINDS = ("impact", "maximum", "present_value", "cumulative")
-USUAL_RATE = 4.0
+USUAL_RATE, NEAR_ZERO = 4.0, 0.1
 
-# %% ../../nbs/08_multipliers/02_multiplier.ipynb #0e65a213
+# %% ../../nbs/08_multipliers/02_multiplier.ipynb #cd7b14d0
+def _terms(y: Array, g: Array, kind: str, discount: Array | float) -> tuple[Array, Array]:
+    if kind == "impact":
+        return y, g[..., :1]
+    if kind == "maximum":
+        return np.maximum.accumulate(y, axis=-1), np.maximum.accumulate(g, axis=-1)
+    return np.cumsum(y * discount, axis=-1), np.cumsum(g * discount, axis=-1)
+
+
 def elasticity(y: Array, g: Array, kind: str, discount: Array | float = 1.0) -> Array:
     """A multiplier before division by the share. Horizons run along the last axis; `discount` is (1 + i)^-j."""
-    if kind == "impact":
-        return y / g[..., :1]
-    if kind == "maximum":
-        return np.maximum.accumulate(y, axis=-1) / np.maximum.accumulate(g, axis=-1)
-    return np.cumsum(y * discount, axis=-1) / np.cumsum(g * discount, axis=-1)
+    return np.divide(*_terms(y, g, kind, discount))
 
 # %% ../../nbs/08_multipliers/02_multiplier.ipynb #1eb0d933
 def discount_rate(posterior: Posterior, rate: str | float | pd.Series | None) -> pd.Series:
@@ -56,14 +56,14 @@ def discount_rate(posterior: Posterior, rate: str | float | pd.Series | None) ->
         rate = "rate" if "rate" in rates else USUAL_RATE
     if not isinstance(rate, Real | pd.Series):
         rate = posterior.data.levels[choose(rate, rates, "interest rate")]
-    per_period = by_date(rate, posterior.dates, "rate") / 100 / per_year(posterior.dates)
+    per_period = posterior.typical(rate, "rate") / 100 / per_year(posterior.dates)
     if not (np.isfinite(per_period) & (per_period > -1)).all():
         raise InputError("The discount rate must be a number above -100, in percent a year.")
     return per_period
 
 # %% ../../nbs/08_multipliers/02_multiplier.ipynb #2aa7871b
 @dataclass(frozen=True, eq=False, repr=False)
-class Multiplier(Shown):
+class Multiplier(Paths):
     """Draws of a multiplier at each date and horizon."""
 
     draws: xr.DataArray  # (chain, draw, date, horizon)
@@ -72,50 +72,48 @@ class Multiplier(Shown):
     response: str
     kind: str
     share: pd.Series  # s_t
+    found: np.ndarray  # (chain, draw, date) False where the scheme found no shock
+    near_zero: np.ndarray  # (chain, draw, date) True where a denominator is near zero or below it, at any horizon
 
-    @cached_property
-    def bands(self) -> xr.DataArray:
-        """The median and the 68 % and 90 % bands, as (date, horizon, quantile)."""
-        return bands(self.draws)
+    @property
+    def dates(self) -> pd.PeriodIndex:
+        """The periods that have draws."""
+        return self.posterior.dates
 
     def summary(self) -> pd.DataFrame:
         """A tidy table with the columns date, horizon, response, kind, q05, q16, median, q84, q95."""
-        table = tidy(self.bands, self.posterior.dates)
+        table = super().summary()
         table.insert(2, "response", self.response)
         table.insert(3, "kind", self.kind)
         return table
 
-    def change(self, start: object = None, end: object = None) -> Change:
-        """Joint draws at two dates, by default the first and the last, with the probability of a fall."""
-        return between(self.draws, self.posterior.dates, start, end)
+    def counts(self) -> pd.DataFrame:
+        """By date: the number of draws, of those without a shock, of explosive ones, and of denominators near zero."""
+        return count_draws(self.posterior, self.found, self.near_zero)
 
-    def diagnostics(self) -> pd.DataFrame:
-        """The worst R-hat and effective sample size over all dates and horizons."""
-        return diagnose({"multipliers": [self.draws]})
+    def _about(self) -> About:
+        name = self.kind.replace("_", "-")
+        own = self.found & ~self.posterior.explosive.data if self.kind == "long_run" else self.found
+        chains = self.posterior.state is not None
+        return About(f"{name.capitalize()} multiplier", f"{self.response} per unit of {self.spending}", own, chains)
 
-    def plot(self, horizon: int | None = None, ax: Axes | None = None) -> Axes:
-        """The multiplier over time with its bands: by default at horizon 0 if the kind is "impact", else at the last."""
-        from tvp_nb.plots.multipliers import plot_over_time
+    def _horizon(self, horizon: float | None) -> float:
+        return super()._horizon(0 if horizon is None and self.kind == "impact" else horizon)
 
-        return plot_over_time(self, horizon, ax)
+    def _title_at(self, horizon: float) -> str:
+        return super()._title_at(horizon) if horizon else "Multiplier on impact"
 
-    def plot_heatmap(self, ax: Axes | None = None) -> Axes:
-        """The median by date and horizon, in colour."""
-        from tvp_nb.plots.multipliers import plot_heatmap
+# %% ../../nbs/08_multipliers/02_multiplier.ipynb #137a2c7b
+def smallest_denominator(responses: Responses) -> Array:
+    """The denominator below which a draw is flagged, as (chain, draw, date), on the scale of `responses`."""
+    variance = responses.posterior.draws["cov"].sel(row=responses.spending, col=responses.spending).to_numpy()
+    floor = stand_in(NEAR_ZERO * np.sqrt(variance), responses.found)
+    return floor if responses.scale == "sd" else floor / np.abs(responses.shock_size.to_numpy())
 
-        return plot_heatmap(self, ax)
 
-    def plot_surface(self, ax: Axes | None = None) -> Axes:
-        """The median by date and horizon, as a surface."""
-        from tvp_nb.plots.multipliers import plot_surface
-
-        return plot_surface(self, ax)
-
-    def _overview(self) -> tuple[str, pd.DataFrame]:
-        dates = np.unique(np.linspace(0, self.draws.sizes["date"] - 1, 5).round().astype(int))
-        medians = self.bands.sel(quantile="median").isel(date=dates, horizon=slice(None, None, 4))
-        table = medians.assign_coords(date=labels(self.posterior.dates[dates])).to_pandas().round(2)
-        return f"Median {self.kind.replace('_', '-')} multiplier of {self.spending} on {self.response}.", table
+def typical_share(responses: Responses, spending: str, response: str, share: float | pd.Series | None) -> pd.Series:
+    """s_t at the dates of `responses`."""
+    return responses.posterior.typical(spending_share(responses.posterior.data, spending, response, share), "share")
 
 # %% ../../nbs/08_multipliers/02_multiplier.ipynb #8b95e266
 def compute_multiplier(
@@ -124,21 +122,29 @@ def compute_multiplier(
     kind: str,
     share: float | pd.Series | None,
     rate: str | float | pd.Series | None,
+    other_spending: Iterable[str] | str = (),
 ) -> Multiplier:
     """The multiplier of `kind` for `response`, draw by draw."""
-    posterior, draws = responses.posterior, responses.draws
-    response, kind = choose(response, draws["response"].values.tolist(), "response"), choose(kind, KINDS, "kind")
-    shares = spending_share(posterior.data, responses.spending, response, share)[posterior.dates]
+    others = [other_spending] if isinstance(other_spending, str) else other_spending
+    posterior, costs = responses.posterior, list(dict.fromkeys([responses.spending, *others]))
+    y, g, kind = responses._of(response), [responses._of(name).data for name in costs], choose(kind, KINDS, "kind")
+    if share is not None and len(costs) > 1:
+        raise InputError(
+            "One share cannot serve several kinds of spending. Give the series in the same units, and no share."
+        )
+    shares = [typical_share(responses, name, response, share) for name in costs]
+    s = [each.to_numpy()[:, None] for each in shares]
     discount: Array | float = 1.0
     if kind == "present_value":
-        discount = (1 + discount_rate(posterior, rate).to_numpy()[:, None]) ** -draws["horizon"].to_numpy()
-    y, g = (draws.sel(response=name, drop=True) for name in (response, responses.spending))
-    result, divisor = np.empty(y.shape), shares.to_numpy()[:, None]
+        discount = (1 + discount_rate(posterior, rate).to_numpy()[:, None]) ** -y["horizon"].to_numpy()
+    result, near_zero, floor = np.empty(y.shape), np.empty(y.shape[:3], bool), smallest_denominator(responses)
 
     def fill(part: tuple[int, slice]) -> None:
-        result[part] = elasticity(y.data[part], g.data[part], kind, discount) / divisor
+        spent = sum((each[part] * weight / s[0] for each, weight in zip(g[1:], s[1:])), g[0][part])
+        gain, cost = _terms(y.data[part], spent, kind, discount)
+        result[part], near_zero[part] = gain / cost / s[0], cost.min(axis=-1) < floor[part]
 
     in_parallel(fill, [(c, piece) for c in range(len(y)) for piece in pieces(y.shape[1], 5000 // y.shape[2])])
     result.flags.writeable = False
     labelled = y.copy(deep=False, data=result).rename("multiplier")
-    return Multiplier(labelled, posterior, responses.spending, response, kind, shares)
+    return Multiplier(labelled, posterior, " + ".join(costs), response, kind, shares[0], responses.found, near_zero)

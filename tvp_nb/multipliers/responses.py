@@ -6,9 +6,9 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['propagate', 'Responses', 'respond']
+__all__ = ['Responses', 'respond']
 
-# %% ../../nbs/08_multipliers/01_responses.ipynb #fb767e43
+# %% ../../nbs/08_multipliers/01_responses.ipynb #d362276f
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -21,27 +21,19 @@ from ..core.display import Shown
 from ..core.errors import InputError, choose, whole
 from ..core.machine import in_parallel, pieces, require_memory
 from ..data.periods import label
+from ..identification.propagation import propagate
 from ..identification.recursive import Scheme
+from ..identification.shocks import identify, stand_in
 from .bands import bands, tidy
+from .counts import count_draws, in_words
 from ..posterior.posterior import Posterior
 from ..priors.least_squares import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from tvp_nb.multipliers.effects import Effect
     from tvp_nb.multipliers.multiplier import Multiplier
-
-# %% ../../nbs/08_multipliers/01_responses.ipynb #36c7a7a8
-def propagate(coef: Array, impact: Array, lags: int, horizon: int) -> Array:
-    """Responses (cases, horizon + 1, n) from coefficients (cases, n, m) and impacts (cases, n). Nothing is cumulated."""
-    cases, n = impact.shape
-    slopes = np.ascontiguousarray(coef[:, :, 1 : 1 + n * lags].transpose(1, 2, 0))  # cases last, for long inner loops
-    latest_first = np.zeros((horizon + lags, n, cases))
-    latest_first[horizon] = impact.T
-    for place in reversed(range(horizon)):
-        past = latest_first[place + 1 : place + 1 + lags].reshape(n * lags, cases)
-        np.einsum("ijc,jc->ic", slopes, past, out=latest_first[place])
-    return latest_first[horizon::-1].transpose(2, 0, 1)
 
 # %% ../../nbs/08_multipliers/01_responses.ipynb #773bd0dc
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,6 +45,9 @@ class Responses(Shown):
     posterior: Posterior
     spending: str
     scale: str
+    impact: Array  # (chain, draw, date, variable) horizon 0, for all the model's variables
+    found: np.ndarray  # (chain, draw, date) False where the scheme found no shock, and another draw stands in
+    duration: float = 1  # for how many periods the shock recurs
 
     def unit(self, variable: str) -> str:
         """What a response of `variable` is measured in."""
@@ -62,6 +57,60 @@ class Responses(Shown):
         """Medians and bands: a row for each date, horizon and response."""
         return tidy(bands(self.draws), self.posterior.dates)
 
+    def counts(self) -> pd.DataFrame:
+        """By date: the number of draws, of those without a shock, and of explosive ones."""
+        return count_draws(self.posterior, self.found)
+
+    def of(self, variable: str) -> Effect:
+        """One variable's response, with the figures and the comparison of dates that a multiplier has."""
+        from tvp_nb.multipliers.effects import effect
+
+        return effect(self, self._of(variable), f"Response of {variable}", self.unit(variable))
+
+    def _of(self, variable: str) -> xr.DataArray:
+        return self.draws.sel(response=choose(variable, self.draws["response"].values.tolist(), "response"), drop=True)
+
+    def sustained(self, periods: int) -> Responses:
+        """Responses to the same shock in each of `periods` periods: 20 is a five-year programme in quarterly data."""
+        from tvp_nb.multipliers.programmes import sustain
+
+        return sustain(self, whole(periods, "periods"))
+
+    def permanent(self) -> Responses:
+        """Responses to the same shock in every period from now on."""
+        from tvp_nb.multipliers.programmes import sustain
+
+        return sustain(self, np.inf)
+
+    def in_money(self, variable: str, level: object = None, *, size: float | None = None) -> Effect:
+        """A response in the units of the data: times the "mean", "first" or "last" `level`, or that at a date.
+
+        By default it is the level at the date of the shock, or a fixed model's mean. `size` is spending's rise on impact, in money.
+        """
+        from tvp_nb.multipliers.money import in_money
+
+        return in_money(self, variable, level, size)
+
+    def debt_ratio(
+        self,
+        debt: str,
+        output: str,
+        *,
+        annual_rates: bool | None = None,
+        ratio: float | None = None,
+        level: object = None,
+    ) -> Effect:
+        """The response of debt over a year's output, in points. Say if output is at `annual_rates`, or give the `ratio`."""
+        from tvp_nb.multipliers.money import debt_ratio
+
+        return debt_ratio(self, debt, output, annual_rates, ratio, level)
+
+    def long_run(self, response: str, *, share: float | pd.Series | None = None) -> Multiplier:
+        """The limit of the cumulative multiplier. Explosive draws have none: they are left out and counted."""
+        from tvp_nb.multipliers.long_run import long_run
+
+        return long_run(self, response, share)
+
     def multiplier(
         self,
         response: str,
@@ -69,21 +118,34 @@ class Responses(Shown):
         *,
         share: float | pd.Series | None = None,
         rate: str | float | pd.Series | None = None,
+        other_spending: Iterable[str] | str = (),
     ) -> Multiplier:
         """Units of `response` for a unit of spending. `kind` is "impact", "maximum", "present_value" or "cumulative".
 
         `share` replaces the ratio of spending to `response` in the data. `rate` discounts present values: a variable's name,
-        a number or a dated series, in percent a year.
+        a number or a dated series, in percent a year. `other_spending` names further kinds of spending to count as a cost.
         """
         from tvp_nb.multipliers.multiplier import compute_multiplier
 
-        return compute_multiplier(self, response, kind, share, rate)
+        return compute_multiplier(self, response, kind, share, rate, other_spending)
 
     def plot(self, response: str | None = None, dates: Iterable[object] | None = None, ax: Axes | None = None) -> Axes:
         """One variable's response at a few dates: by default the first, the middle and the last."""
         from tvp_nb.plots.responses import plot_responses
 
         return plot_responses(self, response, dates, ax)
+
+    def plot_all(self, dates: Iterable[object] | None = None, columns: int = 2) -> list[Axes]:
+        """A panel for each variable's response."""
+        from tvp_nb.plots.responses import plot_all
+
+        return plot_all(self, dates, columns)
+
+    def plot_counts(self, ax: Axes | None = None) -> Axes:
+        """By date, the share of draws that have a shock and the share of those that are stable."""
+        from tvp_nb.plots.checks import plot_counts
+
+        return plot_counts(self, ax)
 
     def plot_shock_size(self, ax: Axes | None = None) -> Axes:
         """The size of a typical spending shock over time."""
@@ -94,7 +156,13 @@ class Responses(Shown):
     def _overview(self) -> tuple[str, pd.DataFrame]:
         size = "one standard deviation" if self.scale == "sd" else f"1 {self.unit(self.spending).removesuffix('s')}"
         last = self.draws.isel(date=-1, horizon=slice(None, None, 4)).median(["chain", "draw"])
-        title = f"Median responses in {label(self.posterior.dates[-1])} to a shock to {self.spending} of {size}."
+        when = f"in {label(self.posterior.dates[-1])} " * (
+            self.posterior.samples is None or self.draws.sizes["date"] > 1
+        )
+        lasting = {1: "", np.inf: ", repeated in every period"}.get(
+            self.duration, f", repeated for {self.duration} periods"
+        )
+        title = f"Median responses {when}to a shock to {self.spending} of {size}{lasting}.{in_words(self.counts())}"
         return title, last.to_pandas().round(3)
 
 # %% ../../nbs/08_multipliers/01_responses.ipynb #ace701de
@@ -102,7 +170,7 @@ def respond(
     posterior: Posterior, scheme: Scheme, horizon: int, scale: str, variables: Iterable[str] | None
 ) -> Responses:
     """The responses of `variables`, and always of spending, at every date of `posterior`."""
-    if not isinstance(scheme, Scheme):
+    if not isinstance(scheme, Scheme) or isinstance(scheme, type):
         raise InputError(f"{scheme!r} is not an identification scheme. Pass one such as Recursive('G').")
     names, coef = posterior.data.columns, posterior.draws["coef"]
     horizon, scale = whole(horizon, "horizon", 0), choose(scale, ("percent", "sd"), "scale")
@@ -114,7 +182,7 @@ def respond(
             "There are no draws or no dates to compute responses from. Let the sampler finish, and name a date."
         )
     require_memory(int(np.prod(shape)), "The responses", "Name fewer dates or variables, or shorten the horizon.")
-    impact = scheme.impact(posterior)
+    impact, found = identify(posterior, scheme)
     size, result, values = impact[..., names.index(scheme.spending)].copy(), np.empty(shape), coef.to_numpy()
     if scale == "percent":
         impact = impact / size[..., None]
@@ -122,13 +190,15 @@ def respond(
     def fill(part: tuple[int, slice]) -> None:
         cases = values[part].reshape(-1, *coef.shape[3:]), impact[part].reshape(-1, len(names))
         paths = propagate(*cases, posterior.lags, horizon).transpose(1, 2, 0)[:, kept]
-        growing = [posterior.data.transforms[names[i]] == "growth" for i in kept]
+        growing = posterior.cumulated[kept]
         paths[:, growing] = paths[:, growing].cumsum(axis=0)
         result[part] = paths.transpose(2, 0, 1).reshape(-1, *shape[2:])
 
     in_parallel(fill, [(chain, piece) for chain in range(shape[0]) for piece in pieces(shape[1], 2000 // shape[2])])
-    result.flags.writeable = size.flags.writeable = False
+    for array in (result, size, impact):
+        stand_in(array, found).flags.writeable = False
     leading = {dim: coef[dim].to_numpy() for dim in ("chain", "draw", "date")}
     coords = {**leading, "horizon": np.arange(horizon + 1), "response": [names[i] for i in kept]}
     draws = xr.DataArray(result, coords, list(coords), "responses")
-    return Responses(draws, xr.DataArray(size, leading, list(leading), "shock_size"), posterior, scheme.spending, scale)
+    sizes = xr.DataArray(size, leading, list(leading), "shock_size")
+    return Responses(draws, sizes, posterior, scheme.spending, scale, impact, found)

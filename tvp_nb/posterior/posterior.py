@@ -8,22 +8,26 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Posterior']
 
-# %% ../../nbs/04_posterior/00_posterior.ipynb #c9466f9a
+# %% ../../nbs/04_posterior/00_posterior.ipynb #41b80321
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ..core.display import Shown
 from ..data.periods import label, locate, per_year, period
 from ..data.prepare import ModelData
+from ..data.shares import by_date
 from ..priors.prior import Prior
 
 if TYPE_CHECKING:
     from tvp_nb.identification.recursive import Scheme
+    from tvp_nb.identification.shocks import Shocks
     from tvp_nb.multipliers.multiplier import Multiplier
     from tvp_nb.multipliers.responses import Responses
 
@@ -52,6 +56,38 @@ class Posterior(Shown):
         return pd.PeriodIndex(
             [period(day.year, day.month, frequency) for day in self.draws.indexes["date"]], name="date"
         )
+
+    @property
+    def samples(self) -> list[pd.PeriodIndex] | None:
+        """For a fixed model, the periods on which each date's draws were estimated. None if the parameters drift."""
+        if "sample_start" not in self.draws.coords:
+            return None
+        days, ends = (
+            self.data.index.to_timestamp(),
+            (self.draws[end].to_numpy() for end in ("sample_start", "sample_end")),
+        )
+        return [self.data.index[(first <= days) & (days <= last)] for first, last in zip(*ends)]
+
+    def typical(self, values: float | pd.Series, name: str) -> pd.Series:
+        """A number or a dated series at each of `dates`: its value then, or in a fixed model its mean over the sample."""
+        if (samples := self.samples) is None or not isinstance(values, pd.Series):
+            return by_date(values, self.dates, name)
+        known = by_date(values, samples[0].append(samples[1:]).unique(), name)
+        return pd.Series([known[sample].mean() for sample in samples], self.dates)
+
+    @property
+    def cumulated(self) -> np.ndarray:
+        """For each variable, whether its responses must be cumulated to give its level."""
+        return np.array([self.data.transforms[name] == "growth" for name in self.data.columns])
+
+    @cached_property
+    def explosive(self) -> xr.DataArray:
+        """Whether a draw has a root on or outside the unit circle, as (chain, draw, date)."""
+        from tvp_nb.core.stability import is_stable
+
+        coef = self.draws["coef"]
+        coords = {dim: coef[dim].to_numpy() for dim in ("chain", "draw", "date")}
+        return xr.DataArray(~is_stable(coef.to_numpy(), self.lags), coords, list(coords), "explosive")
 
     def at(self, dates: Iterable[object] | str | None) -> Posterior:
         """The same posterior at some dates only, such as `["1990Q1", "2008Q4"]`. None keeps all."""
@@ -83,6 +119,26 @@ class Posterior(Shown):
 
         return respond(self.at(dates), scheme, horizon, scale, variables)
 
+    def shocks(self, scheme: Scheme) -> Shocks:
+        """The spending shocks that hit the economy in each period, in standard deviations."""
+        from tvp_nb.identification.shocks import recover_shocks
+
+        return recover_shocks(self, scheme)
+
+    def freeze(self, equations: Iterable[str] | str, at: object, *, form: str = "structural") -> Posterior:
+        """A counterfactual in which `equations` stay as they were `at` one date. `form` may also be "reduced"."""
+        from tvp_nb.multipliers.counterfactuals import freeze
+
+        return freeze(self, equations, at, form)
+
+    def without_feedback(
+        self, of: Iterable[str] | str, on: Iterable[str] | str, *, lags: Iterable[int] | None = None
+    ) -> Posterior:
+        """A counterfactual in which the `lags` (by default all) `of` some variables have no effect `on` some equations."""
+        from tvp_nb.multipliers.counterfactuals import without_feedback
+
+        return without_feedback(self, of, on, lags)
+
     def save(self, path: str | Path) -> None:
         """Write the draws, the data, the prior and the settings to a netCDF file."""
         from tvp_nb.posterior.storage import save
@@ -92,7 +148,16 @@ class Posterior(Shown):
     def _overview(self) -> tuple[str, pd.DataFrame]:
         from tvp_nb.convergence.diagnostics import verdict
 
-        table, dates, sizes = self.diagnostics(), self.dates, self.draws.sizes
+        dates, sizes = self.dates, self.draws.sizes
         model = f"{self.estimator} of {', '.join(self.data.columns)} with {self.lags} lags"
+        if samples := self.samples:
+            windows = f" in {len(samples)} windows" if len(samples) > 1 else ""
+            sample = f"{label(samples[0][0])} to {label(samples[-1][-1])}{windows}"
+            draws = f"{sizes['draw']:,} independent draws, {float(self.explosive.mean()):.1%} of them explosive"
+            if sizes["draw"] == 1:
+                draws = f"A point estimate{', explosive' * bool(self.explosive.any())}"
+            medians = self.draws["coef"].isel(date=-1).median(["chain", "draw"]).to_pandas().T.round(3)
+            return f"{model}, {sample}.\n{draws}. Median coefficients{' in the last window' * bool(windows)}:", medians
+        table = self.diagnostics()
         draws = f"{sizes['chain']} chains of {sizes['draw']} draws, {label(dates[0])} to {label(dates[-1])}"
         return f"{verdict(table, self.settings)}\n{model}; {draws}.", table.round(3)
