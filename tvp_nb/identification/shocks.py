@@ -43,7 +43,7 @@ def identify(posterior: Posterior, scheme: Scheme) -> tuple[Array, np.ndarray]:
     if not isinstance(scheme, Scheme) or isinstance(scheme, type):
         raise InputError(f"{scheme!r} is not an identification scheme. Pass one such as Recursive('G').")
     impact = scheme.impact(posterior)
-    found = np.isfinite(impact).all(axis=-1)
+    found = np.asarray(np.isfinite(impact).all(axis=-1))
     for date in posterior.dates[~found.any(axis=(0, 1))][:1]:
         raise InputError(
             f"No draw has such a shock at {label(date)}. Raise `tries`, restrict less, or choose other dates."

@@ -22,7 +22,7 @@ from .theme import COLOURS, finish_time_plot, themed
 Line = tuple[str, Any, np.ndarray]  # its name, x, and quantiles (x, 5)
 
 # %% ../../nbs/10_plots/03_together.ipynb #95169e94
-def _by_horizon(results: Mapping[str, Paths], dates: list[object]) -> Iterator[Line]:
+def _by_horizon(results: Mapping[str, Paths], dates: Iterable[object]) -> Iterator[Line]:
     for name, m in results.items():
         for place in [m._place(date) for date in dates] if len(m.dates) > 1 else [0]:
             parts = [str(name)] * (len(results) > 1 or len(m.dates) == 1) + [label(m.dates[place])] * (len(m.dates) > 1)
@@ -89,7 +89,7 @@ def plot_together(
         ax.set_title(common + ", with 68 % bands" * bands)
         if horizon is None:
             finish_horizon_plot(ax, next(iter(results.values())).dates, unit)
-            ax.legend(drawn, [line.get_label() for line in drawn], ncols=1 + len(drawn) // 6)
+            ax.legend(drawn, [str(line.get_label()) for line in drawn], ncols=1 + len(drawn) // 6)
         else:
             ax.set(xlabel="date of the shock", ylabel=unit)
             finish_time_plot(ax)
