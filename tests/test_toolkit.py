@@ -114,6 +114,14 @@ def test_drifting_and_rolling_shocks_use_the_parameters_of_their_period(post):
     np.testing.assert_allclose(shocks.draws.sel(chain=0, draw=3, date=date.to_timestamp()), expected)
 
 
+def test_the_sampler_and_the_scheme_agree_on_known_elasticities(data):
+    scheme = SCHEMES["elasticities"]
+    model = tvp.TVPVAR(data, 1, identification=scheme.matrix(data.columns))
+    post = model.fit(draws=5, burn=5, thin=1, chains=1, seed=1, progress=False)
+    size = scheme.impact(post) @ scheme.matrix(data.columns)[0]
+    np.testing.assert_allclose(size**2, np.exp(post.draws["log_variance"].sel(variable="spending")))
+
+
 def test_half_years_work():
     halves = tvp.us_data().loc[:"2008"].iloc[::2].set_axis([f"{1959 + i // 2}H{i % 2 + 1}" for i in range(100)])
     data = tvp.prepare(halves, {"spending": "growth", "output": "growth"})

@@ -26,11 +26,13 @@ def count_draws(posterior: Posterior, found: np.ndarray, near_zero: np.ndarray |
 def in_words(counts: pd.DataFrame) -> str:
     """A new line about the counts that are not zero, or nothing."""
     total = counts.sum()
-    meanings = {"not_found": "without a shock", "explosive": "explosive", "near_zero": "with a denominator near zero"}
+    meanings = {"not_found": "no shock found", "explosive": "explosive", "near_zero": "denominator near zero"}
+    if total["draws"] == 1:
+        return "".join(f"\nCaution: {text}." for name, text in meanings.items() if total.get(name))
     parts = [
-        f"{total[name]:,} ({total[name] / total['draws']:.1%}) {text}"
+        f"{text} in {total[name]:,} ({total[name] / total['draws']:.1%})"
         for name, text in meanings.items()
         if total.get(name)
     ]
-    what = "draws" if len(counts) == 1 else f"draws, summed over each {counts.index.names[0]}"
+    what = "draws" if len(counts) == 1 else f"pairs of draw and {counts.index.names[0]}"
     return f"\nAmong {total['draws']:,} {what}: {'; '.join(parts)}." if parts else ""

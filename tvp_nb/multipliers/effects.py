@@ -118,7 +118,8 @@ class Paths(Shown):
         about, some = self._about(), self.bands.isel(horizon=slice(None, None, 4))
         title, cautions = f"{about.title}: {about.unit}.", in_words(self.counts())
         if len(self.dates) == 1:
-            return title + cautions, some.isel(date=0).to_pandas().round(2)
+            table = some.isel(date=0).to_pandas().round(2)
+            return title + cautions, table if self.draws[:, :, 0, 0].size > 1 else table["median"].to_frame("estimate")
         dates = np.unique(np.linspace(0, len(self.dates) - 1, 5).round().astype(int))
         medians = some.sel(quantile="median").isel(date=dates).assign_coords(date=labels(self.dates[dates]))
         return f"{title} Medians.{cautions}", medians.to_pandas().round(2)

@@ -22,7 +22,7 @@ def plot_change(change: Change, horizon: float | None, ax: Axes | None) -> Axes:
     margin = 0.08 * (high - low) or 1
     with themed(ax, (4.4, 4.2)) as ax:
         ax.scatter(before, after, s=6, color=COLOURS[0], alpha=0.35, linewidth=0, rasterized=True)
-        name = f"no change; {np.mean(after < before):.0%} of draws are below"
+        name = f"45-degree line: {np.mean(after < before):.0%} of draws fell"
         ax.axline((low, low), slope=1, color=".2", linewidth=1, label=name)
         ax.set_title(change.title + {0: " on impact", np.inf: ""}.get(horizon, f", horizon {horizon}"))
         ax.set(
