@@ -142,7 +142,7 @@ def granger(
             "annual=True needs one forecast a year, made before the year began. Select those, and date them by year."
         )
     sets = [(name, given[[name]]) for name in given] + [("All forecasts", given)] * (given.shape[1] > 1)
-    rows, trims = [], {}
+    rows, trims = [], []
     for name, series in shocks.items() if isinstance(shocks, Mapping) and shocks else [(None, shocks)]:
         y = one_series(series, "shocks")
         y = (aggregate(y, "year", "sum") if annual else y).rename(y.name if name is None else str(name))
@@ -152,8 +152,8 @@ def granger(
         for forecast, columns in sets:
             found, cut = _f_test(y, columns, lags)
             rows.append({"forecast": forecast, "series": y.name} | found)
-            trims |= dict.fromkeys(cut)
-    for note in trims:
+            trims += cut
+    for note in dict.fromkeys(trims):
         warnings.warn(note, Note, stacklevel=2)
     return _granger_table(pd.DataFrame(rows), lags, annual)
 

@@ -65,7 +65,7 @@ def persistence(x: Floats, Q: Floats, rng: np.random.Generator) -> Floats:
 
 def _not_explosive(phi: Floats) -> Floats:
     roots = np.roots(np.r_[1.0, -phi])
-    return -np.poly(roots / np.maximum(np.abs(roots), 1))[1:].real
+    return np.asarray(-np.poly(roots / np.maximum(np.abs(roots), 1))[1:].real, float)
 
 # %% ../../nbs/09_determinants/04_placebo.ipynb #fbf26d26
 def placebo_test(

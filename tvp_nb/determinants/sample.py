@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['CONSTANT', 'TREND', 'Dependent', 'paths_of', 'common_dates', 'require_independent', 'Sample', 'align']
 
-# %% ../../nbs/09_determinants/01_sample.ipynb #e3c18e4e
+# %% ../../nbs/09_determinants/01_sample.ipynb #0dee7d12
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from .regressors import dated, period_dummy, same_frequency
 from ..multipliers.multiplier import Multiplier
 
 CONSTANT, TREND = "Constant", "Trend"
-Dependent = Multiplier | pd.Series | pd.DataFrame
+Dependent: TypeAlias = Multiplier | pd.Series | pd.DataFrame
 
 # %% ../../nbs/09_determinants/01_sample.ipynb #c669cb8e
 def paths_of(m: Dependent, horizon: int | None) -> tuple[pd.DataFrame, str]:
@@ -77,7 +77,7 @@ def require_independent(X: pd.DataFrame) -> None:
     for name in X.columns[(X == 0).all()]:
         raise InputError(f"{name!r} is zero from {label(X.index[0])} to {label(X.index[-1])}. Leave it out.")
     scaled = X.to_numpy() / np.linalg.norm(X, axis=0)
-    R = np.linalg.qr(scaled, mode="r")
+    R = np.linalg.qr(scaled).R
     for j in np.flatnonzero(np.abs(np.diag(R)) < 1e-7):
         repeated = X.columns[:j][np.abs(np.linalg.solve(R[:j, :j], R[:j, j])) > 1e-6]
         raise InputError(

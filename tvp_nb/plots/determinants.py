@@ -23,7 +23,7 @@ from .theme import COLOURS, finish_time_plot, panels, themed
 def _axes(axes: Sequence[Axes] | None, count: int, **shared: Any) -> list[Axes]:
     if axes is None:
         return panels(count, size=(4.2, 2.6) if count > 1 else (7.5, 3.2), **shared)
-    given = [axes] if isinstance(axes, Axes) else list(getattr(axes, "flat", axes))
+    given: list[Axes] = [axes] if isinstance(axes, Axes) else list(getattr(axes, "flat", axes))
     if len(given) != count:
         raise InputError(
             f"The figure has {count} panels, and {len(given)} axes were given. Pass one for each, or none."
@@ -74,7 +74,11 @@ def plot_contributions(fit: Regression, names: Iterable[str] | None, axes: Seque
             )
             ax.axhline(0, color=".35", linewidth=0.7)
             ax.use_sticky_edges = False
-            ax.set(title=term, ylabel="units of the multiplier", xmargin=0)
+            ax.set(
+                title=term,
+                ylabel="units of the multiplier" if ax.yaxis.get_tick_params()["labelleft"] else "",
+                xmargin=0,
+            )
     for ax in axes:
         with themed(ax):
             finish_time_plot(ax)
