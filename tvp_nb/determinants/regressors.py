@@ -31,6 +31,8 @@ def dated(values: pd.Series | pd.DataFrame, what: str) -> pd.DataFrame:
     if table.index.has_duplicates:
         twice = label(table.index[table.index.duplicated()][0])
         raise InputError(f"The date {twice} appears twice in the {what}. Keep one row.")
+    for name in table.select_dtypes(["datetime", "datetimetz"]):
+        raise InputError(f"The column {name!r} holds dates. Make it the index, or leave it out.")
     numbers = table.apply(pd.to_numeric, errors="coerce").astype(float)
     for row, column in np.argwhere((table.notna() & ~np.isfinite(numbers)).to_numpy()):
         found = f"{table.columns[column]!r} is '{table.iat[row, column]}' at {label(table.index[row])}"

@@ -133,6 +133,10 @@ def align(
     end: object = None,
 ) -> Sample:
     """Match a multiplier with its candidates by date."""
+    if not isinstance(dummies, Mapping | None) or any(isinstance(e, pd.Series) for e in (dummies or {}).values()):
+        raise InputError(
+            "`dummies` names episodes, as in {'euro': ('1999Q1', None)}. Put a ready series among the candidates."
+        )
     paths, name = paths_of(m, horizon)
     dates = paths.index
     first = dates[0] if start is None else bounds(start, per_year(dates))[0]
@@ -140,7 +144,7 @@ def align(
     if (dates := dates[(first <= dates) & (dates <= last)]).empty:
         raise InputError(f"The multiplier has no dates from {label(first)} to {label(last)}. Change start or end.")
     columns = _lagged(candidates, dates, lags)
-    columns += [(key, period_dummy(dates, episodes).rename(key)) for key, episodes in (dummies or {}).items()]
+    columns += [(str(key), period_dummy(dates, episodes).rename(str(key))) for key, episodes in (dummies or {}).items()]
     fixed = pd.DataFrame({CONSTANT: 1.0} | ({TREND: 0.0} if trend else {}), dates)
     X = pd.concat([fixed, *(values for _, values in columns)], axis=1)
     for names in (X.columns, pd.Index([CONSTANT, TREND, *(key for key, _ in columns)])):
