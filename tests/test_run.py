@@ -139,3 +139,48 @@ def test_read_prints_clean_csv(tvp_nb, tmp_path, economy):
     assert table.index[0] == "1980Q1"
     np.testing.assert_allclose(table, economy, rtol=1e-14)
     assert tvp_nb("read", "missing.csv").returncode == 2
+
+
+def test_read_takes_options_and_joins_files(tvp_nb, tmp_path):
+    (tmp_path / "a.csv").write_text("geo;time;G\nDE;2008Q1;1.234\nFR;2008Q1;1.000\nDE;2008Q2;-999\nFR;2008Q2;1.100\n")
+    (tmp_path / "b.csv").write_text("date,x\n2008-01,1\n2008-02,2\n2008-03,3\n2008-04,4\n")
+    done = tvp_nb("read", "a.csv")
+    assert done.returncode == 2 and "--decimal" in done.stderr
+    done = tvp_nb("read", "a.csv", "b.csv", *"--decimal comma --where geo=DE --missing -999 --aggregate sum".split())
+    assert (done.stdout, done.stderr) == ("date,G,x\n2008Q1,1234.0,6.0\n2008Q2,,\n", "")
+
+
+def test_run_asks_how_to_aggregate_a_flow_but_not_a_rate(tvp_nb, tmp_path, economy):
+    months = pd.period_range("1980-01", periods=3 * len(economy), freq="M")
+    rate = np.random.default_rng(0).normal(3, 1, len(months))
+    pd.DataFrame({"G": np.repeat(economy["G"].to_numpy() / 3, 3), "r": rate}, months).to_csv(
+        tmp_path / "m.csv", sep=";"
+    )
+    economy[["Y"]].to_csv(tmp_path / "q.csv")
+    (tmp_path / "unused.csv").write_text("year,people\n1980,5\n1981,6\n")
+    args = ["run", "m.csv", "q.csv", "unused.csv", *ROLES, "--level", "r", "--decimal", "point", *QUICK]
+    done = tvp_nb(*args)
+    assert (
+        done.returncode == 2 and "'G' must go from months to quarters" in done.stderr and "--aggregate" in done.stderr
+    )
+
+    done = tvp_nb(*args, "--aggregate", "sum")
+    assert done.returncode == 0, done.stderr
+    levels = tvp.load(tmp_path / "results" / "posterior.nc").data.levels
+    np.testing.assert_allclose(levels, economy.assign(r=rate.reshape(-1, 3).mean(axis=1)))
+    assert "went from months to quarters by the mean" in (tmp_path / "results" / "report.html").read_text(
+        encoding="utf-8"
+    )
+
+
+def test_declared_logs_give_the_multipliers_of_the_amounts(tvp_nb, tmp_path, economy):
+    np.log(economy).to_csv(tmp_path / "logs.csv")
+    done = tvp_nb("run", "logs.csv", *ROLES, "--given", "log")
+    assert done.returncode == 2 and "--share" in done.stderr
+    done = tvp_nb("run", "logs.csv", *ROLES, "--given", "log", "--share", 0.2, *QUICK)
+    assert done.returncode == 0, done.stderr
+
+    post = tvp.TVPVAR(tvp.prepare(economy, {"G": "growth", "Y": "growth"})).fit(30, 30, 1, 2, seed=1, progress=False)
+    expected = post.responses(tvp.Recursive("G"), 20).multiplier("Y", "cumulative", share=0.2).summary()
+    table = pd.read_csv(tmp_path / "results" / "multipliers.csv").query("kind == 'cumulative'")
+    np.testing.assert_allclose(table["median"], expected["median"], atol=1e-4)

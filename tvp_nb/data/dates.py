@@ -140,7 +140,8 @@ def _number_readings(x: np.ndarray, options: Options) -> Iterator[list[pd.Period
 # %% ../../nbs/01_data/12_dates.ipynb #979cdc70
 def read_dates(forms: Sequence[Form], options: Options) -> list[pd.Period]:
     """The period of each form. Labels may differ in frequency."""
-    distinct, found = list(dict.fromkeys(forms)), {}
+    distinct = list(dict.fromkeys(forms))
+    found: dict[Form, pd.Period] = {}
     for kind in dict.fromkeys(kind for kind, _ in distinct):
         held = [value for its_kind, value in distinct if its_kind == kind]
         if kind == "number":

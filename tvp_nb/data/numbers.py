@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['both_ways', 'is_number', 'Column', 'read_column', 'decimal_marks']
 
-# %% ../../nbs/01_data/14_numbers.ipynb #52190f3a
+# %% ../../nbs/01_data/14_numbers.ipynb #027527c5
 import math
 import re
 import unicodedata
@@ -18,7 +18,7 @@ from ..core.errors import InputError
 from .options import option
 
 _MISSING = re.compile(
-    r"|[-–—]+|\.+|:( ?[a-z@|]{1,4}| ?\(\w+\))?|#?n[./]?[adv]\.?|nan|null|none|missing|x|/|<na>|\.[a-z]|\(\w{1,2}\)",
+    r"|[-–—]+|\.+|:( ?[a-z@|]{1,4}| ?\(\w+\))?|#?n[./]?[adv]\.?|nan|null|none|missing|x|/|<na>|\.[a-z]|\([a-z]{1,2}\)",
     re.IGNORECASE,
 )
 _FLAG = re.compile(r"(?<=\d)( (?!bn)[bcdefinprsuz]{1,3}| ?\([a-z]{1,3}\)| ?\*+| ?%)$")
@@ -100,7 +100,7 @@ def decimal_marks(columns: Sequence[Column], separator: str, notes: list[str]) -
     seen, marks = [mark for mark in ".," if any(vote[mark] for vote in votes)], []
     for column, vote in zip(columns, votes):
         mark = max(vote, key=vote.__getitem__) if any(vote.values()) else seen[0] if len(seen) == 1 else "."
-        doubtful = [str(column.cells[i]) for i in np.flatnonzero(column.doubtful)]
+        doubtful = [str(column.cells[i]) for i in np.flatnonzero(column.doubtful).tolist()]
         thousands = [text for text in doubtful if mark not in text]
         if any(vote.values()):
             grouped = any(re.search(r"[.,]\d{3}[.,]", str(cell)) for cell in column.cells) if thousands else True

@@ -34,7 +34,7 @@ def _cube_rows(cube: dict[str, Any]) -> list[list[object]]:
     for position, value in values.items() if isinstance(values, dict) else enumerate(values):
         if not 0 <= int(position) < math.prod(sizes):
             raise ValueError(f"position {position} is outside the table")
-        rows.append([codes[i][int(position) // steps[i] % sizes[i]] for i in order] + [value])
+        rows.append([*(codes[i][int(position) // steps[i] % sizes[i]] for i in order), value])
     return rows
 
 # %% ../../nbs/01_data/11_json.ipynb #4e71ab8a

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['by_date', 'spending_share']
 
-# %% ../../nbs/01_data/03_shares.ipynb #5b258368
+# %% ../../nbs/01_data/03_shares.ipynb #03a9cc6d
 import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError, positive
+from .options import option
 from .periods import label, to_periods
 from .prepare import ModelData
 
@@ -43,6 +44,11 @@ def spending_share(
         )
     if spending == response:
         return pd.Series(1.0, data.index)
+    for name in (name for name in (spending, response) if data.levels[name].isna().any()):
+        raise InputError(
+            f"{name!r} was given in logs or growth rates, so its size is unknown. "
+            f"State the share of spending in {response!r} with {option('share')}."
+        )
     ratio = (data.levels[spending] / data.levels[response]).loc[data.index]
     is_output = is_output or data.levels[amounts].drop(columns=spending).mean().idxmax() == response
     for wrong, relation in ((ratio > (1 if is_output else 10), "is above"), (ratio < 0.002, "is under 0.2 % of")):

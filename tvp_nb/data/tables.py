@@ -104,7 +104,10 @@ def _values(
     values = np.column_stack([each.point if mark == "." else each.comma for each, mark in zip(series.values(), marks)])
     for i, k in np.argwhere(np.isinf(values))[:1]:
         j = list(series)[k]
-        cell, place = series[j].cells[i], f"{names[j]!r} at {label(body.dates[i])} ({body.sheet.row(body.rows[i])})"
+        cell, place = (
+            series[j].cells[int(i)],
+            f"{names[j]!r} at {label(body.dates[i])} ({body.sheet.row(body.rows[i])})",
+        )
         if is_number(cell):
             raise InputError(
                 f"{place} is {cell!r}, but the decimal mark is {marks[k]!r}. Correct it, or {option('decimal')}."
@@ -149,7 +152,7 @@ def _note_losses(
             and (column.numbers.any() or 2 * with_digits > len(column.cells[:50]))
         ):
             notes.append(
-                f"{headings[j]!r} ({body.sheet.column(j)}) holds text like {column.cells[column.text.argmax()]!r} and was left out."
+                f"{headings[j]!r} ({body.sheet.column(j)}) holds text like {column.cells[int(column.text.argmax())]!r} and was left out."
             )
     short = [row for row in body.rows if body.sheet.cells[row, max(series)] is None]
     if short and not body.sheet.turned:
@@ -172,7 +175,7 @@ def _keys(
 ) -> tuple[list[int], np.ndarray]:
     """The key columns, and the name that they give to each row."""
     dates = pd.factorize(np.array([date.ordinal for date in body.dates]))[0]
-    repeated, sdmx = dates.max() + 1 < len(dates), value is not None and headings[value].upper() == "OBS_VALUE"
+    repeated, sdmx = dates.max() + 1 < len(dates), value is not None and headings[value].lower().startswith("obs")
     dimensions = {j for j in columns if is_dimension(headings[j]) or (sdmx and j < body.axis < (value or 0))}
     texts = {
         j: one_spelling(np.array([as_text(cell) for cell in column.cells], dtype=object), dates)
@@ -189,7 +192,7 @@ def _series(
 ) -> dict[int, Column]:
     """The columns that hold data. A named column without entries stays, as a series that is missing throughout."""
     described = value is not None and any(column.text.any() for j, column in columns.items() if j != value)
-    if value is not None and headings[value].upper() == "OBS_VALUE":
+    if value is not None and headings[value].lower().startswith("obs"):
         return {value: columns[value]}
 
     def holds_data(j: int, column: Column) -> bool:
@@ -233,7 +236,10 @@ def _table(line: Line, reach: range, options: Options, notes: list[str]) -> pd.D
         j: each for j, each in columns.items() if not FLAGS.fullmatch(headings[j]) or each.votes(".") + each.votes(",")
     }
     values = [
-        j for word in ("obs_value", "values?|valeur|wert") for j in columns if re.fullmatch(word, headings[j].lower())
+        j
+        for word in ("obs[ _]value", "values?|valeur|wert")
+        for j in columns
+        if re.fullmatch(word, headings[j].lower())
     ]
     value = values[0] if values and not body.sheet.turned else None
     keys, groups = _keys(body, headings, columns, value)

@@ -56,18 +56,61 @@ def _option(text: str, *flags: str, form: str | None = None) -> Any:
     return Option(*flags, help=text, metavar=form, show_default=False)
 
 
+_Sheet = Annotated[list[str] | None, _option("A sheet, or a file in a zip, to read. Can be repeated.", form="NAME")]
+_Frequency = Annotated[str | None, _option("year, half-year, quarter or month. Default: from the files.")]
+_Aggregate = Annotated[list[str] | None, _option("To lower a frequency: mean, sum, last or COL=sum.", form="HOW")]
+_Dates = Annotated[str | None, _option("The column of dates, if there are several.", form="COL")]
+_Header = Annotated[int | None, _option("The number of the row that holds the names.", form="ROW")]
+_Where = Annotated[list[str] | None, _option("Rows of a long table, like geo=DE. Can be repeated.", form="COL=VALUE")]
+_Decimal = Annotated[str | None, _option("The decimal mark: point or comma.", form="MARK")]
+_DayFirst = Annotated[bool | None, _option("The order in dates like 01/02/2008.", "--day-first/--month-first")]
+_Encoding = Annotated[str | None, _option("The encoding of a text file, like cp1250.", form="NAME")]
+_Missing = Annotated[list[str] | None, _option("More marks for a missing value, like -999.", form="A,B")]
+_READING = ("sheet", "frequency", "dates", "header", "where", "decimal", "day_first", "encoding", "missing")
+
+
+def _reading(arguments: dict[str, Any]) -> dict[str, Any]:
+    """The options of `read_series` among a command's arguments."""
+    where: dict[str, list[str]] = {}
+    for entry in arguments["where"] or []:
+        if "=" not in entry:
+            raise InputError(f"--where takes a column and a value, like geo=DE, not {entry!r}.")
+        column, _, value = entry.partition("=")
+        where.setdefault(column.strip(), []).append(value.strip())
+    options = {name: arguments[name] for name in _READING} | {"where": where, "missing": _names(arguments["missing"])}
+    return {name: value for name, value in options.items() if value not in (None, [], {})}
+
+
+def _shares(entries: list[str] | None, output: str) -> dict[str, Any]:
+    """A job's `share` and `other_shares`, from entries like `0.2` and `C=0.35`."""
+    try:
+        shares = {entry.rpartition("=")[0] or output: float(entry.rpartition("=")[2]) for entry in entries or []}
+    except ValueError:
+        raise InputError(f"--share takes a number like 0.2, or COL=0.35, not {' '.join(entries or [])!r}.") from None
+    return {"share": shares.pop(output, None), "other_shares": shares}
+
+# %% ../../nbs/11_reporting/05_cli.ipynb #eecc206d
 @app.command()
 def run(
-    files: Annotated[list[Path] | None, Argument(help="CSV files or workbooks. None: built-in US data.")] = None,
+    files: Annotated[list[Path] | None, Argument(help="Files of series. None: built-in US data.")] = None,
     spending: Annotated[str | None, _option("The column of real government spending.", form="COL")] = None,
     output: Annotated[str | None, _option("The column of real output, in the same units.", form="COL")] = None,
     others: Annotated[list[str] | None, _option("More series for the VAR.", "--with", form="A,B")] = None,
     level: Annotated[list[str] | None, _option("Series to model as they are, such as rates.", form="A,B")] = None,
     multipliers: Annotated[list[str] | None, _option("More amounts to compute multipliers for.", form="A,B")] = None,
     transform: Annotated[str | None, _option("growth (default) or log.")] = None,
-    share: Annotated[float | None, _option("Spending over output, like 0.2. Default: from the data.")] = None,
+    given: Annotated[
+        list[str] | None,
+        _option(
+            "Amounts already are log, log100, growth, growth_fraction or growth_annualised; or COL=log.", form="FORM"
+        ),
+    ] = None,
+    adjust: Annotated[list[str] | None, _option("Series to adjust for seasons, with X-13 or STL.", form="A,B")] = None,
+    share: Annotated[
+        list[str] | None,
+        _option("Spending over output, like 0.2, or over COL, like C=0.35. Default: from the data.", form="X"),
+    ] = None,
     rate: Annotated[str | None, _option("Discount rate: a --level series, or % a year. Default: 'rate', or 4.")] = None,
-    sheet: Annotated[str | None, _option("The sheet to read from a workbook.")] = None,
     start: Annotated[str | None, _option("The first period of data to use, like 1980Q1.", form="DATE")] = None,
     end: Annotated[str | None, _option("The last period of data to use.", form="DATE")] = None,
     lags: Annotated[int | None, _option("Lags of the VAR. Default: 2.")] = None,
@@ -78,18 +121,35 @@ def run(
     thin: Annotated[int | None, _option("Sweeps for each draw. Default: 16.")] = None,
     chains: Annotated[int | None, _option("Number of chains. Default: 4.")] = None,
     seed: Annotated[int | None, _option("The same seed gives the same draws. Default: 1.")] = None,
+    sheet: _Sheet = None,
+    frequency: _Frequency = None,
+    aggregate: _Aggregate = None,
+    dates: _Dates = None,
+    header: _Header = None,
+    where: _Where = None,
+    decimal: _Decimal = None,
+    day_first: _DayFirst = None,
+    encoding: _Encoding = None,
+    missing: _Missing = None,
     out: Annotated[Path | None, _option("Folder for the results. Default: results, results-2, ...", form="DIR")] = None,
     progress: Annotated[bool, Option(help="Show a progress bar.")] = True,
 ) -> None:
     """Estimate time-varying multipliers and write a report."""
-    given = {name: value for name, value in locals().items() if value is not None and name not in ("out", "progress")}
+    arguments = dict(locals())
     from tvp_nb.reporting.job import Job
     from tvp_nb.reporting.runner import book, run_notebook
 
     paths = [path.expanduser().absolute() for path in files or []]
-    given |= {"others": _names(others), "level": _names(level), "multipliers": _names(multipliers)}
-    given |= {"files": [str(path) for path in paths], "rate": _number_or_name(rate)}
-    job = Job(**given).completed()
+    stated = {
+        name: value
+        for name, value in arguments.items()
+        if value is not None and name not in ("out", "progress", *_READING)
+    }
+    stated |= {
+        name: _names(arguments[name]) for name in ("others", "level", "multipliers", "given", "aggregate", "adjust")
+    }
+    stated |= {"files": [str(path) for path in paths], "reading": _reading(arguments), "rate": _number_or_name(rate)}
+    job = Job(**stated | _shares(share, output or "output")).completed()
     job.model()
     out = _folder(out)
     _finish(
@@ -100,15 +160,30 @@ def run(
 # %% ../../nbs/11_reporting/05_cli.ipynb #7534d9a1
 @app.command()
 def read(
-    file: Annotated[Path, Argument(help="A CSV file or a workbook.")],
-    sheet: Annotated[str | None, _option("The sheet to read from a workbook.")] = None,
+    files: Annotated[list[Path], Argument(help="Text, workbooks, JSON, Stata or Parquet; also in gzip or zip.")],
+    sheet: _Sheet = None,
+    frequency: _Frequency = None,
+    aggregate: _Aggregate = None,
+    dates: _Dates = None,
+    header: _Header = None,
+    where: _Where = None,
+    decimal: _Decimal = None,
+    day_first: _DayFirst = None,
+    encoding: _Encoding = None,
+    missing: _Missing = None,
 ) -> None:
-    """Print the series in a file as clean CSV."""
+    """Print the series in one or more files as clean CSV."""
+    reading = _reading(locals())
     from tvp_nb.core.files import csv_text
+    from tvp_nb.data.convert import by_series, join
+    from tvp_nb.data.options import checked_options
     from tvp_nb.data.periods import labels
-    from tvp_nb.data.read import read_series
+    from tvp_nb.data.read import read_tables
 
-    table = read_series(file, sheet=sheet)
+    options = checked_options(**reading)
+    tables = read_tables(files, options)
+    how = by_series(_names(aggregate), [name for table in tables for name in table])
+    table = join(*tables, frequency=options.frequency, how=how)
     table.insert(0, "date", labels(table.index), allow_duplicates=True)
     sys.stdout.write(csv_text(table))
 

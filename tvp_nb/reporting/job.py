@@ -5,16 +5,24 @@
 # %% auto #0
 __all__ = ['Job']
 
-# %% ../../nbs/11_reporting/01_job.ipynb #b1ed772c
+# %% ../../nbs/11_reporting/01_job.ipynb #2143bfd3
 import math
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
-from ..core.errors import InputError, choose, whole
+from ..core.errors import InputError, Note, choose, whole
+from ..data.convert import by_series, join
 from ..data.examples import US_SOURCE, us_data
-from ..data.prepare import prepare
-from ..data.read import read_files
+from ..data.options import checked_options, option
+from ..data.periods import PERIOD_NAMES, per_year
+from ..data.prepare import ModelData, prepare
+from ..data.read import read_tables
+from ..data.seasonal import seasonally_adjust
 from ..data.shares import spending_share
 from ..estimators.tvpvar import BURN, CHAINS, DRAWS, THIN, TVPVAR
 from ..multipliers.multiplier import USUAL_RATE
@@ -25,14 +33,18 @@ class Job:
     """The settings of one run. `tvp-nb run --help` explains each."""
 
     files: list[str] = field(default_factory=list)
-    sheet: str | None = None
+    reading: dict[str, Any] = field(default_factory=dict)  # options of `read_series`
     spending: str = ""
     output: str = ""
     others: list[str] = field(default_factory=list)
     level: list[str] = field(default_factory=list)
     multipliers: list[str] = field(default_factory=list)
     transform: str = "growth"
+    given: list[str] = field(default_factory=list)
+    aggregate: list[str] = field(default_factory=list)
+    adjust: list[str] = field(default_factory=list)
     share: float | None = None
+    other_shares: dict[str, float] = field(default_factory=dict)
     rate: str | float | None = None
     start: str | None = None
     end: str | None = None
@@ -53,7 +65,9 @@ class Job:
     @property
     def shares(self) -> dict[str, float | None]:
         """The series that get multipliers, each with the share that was stated for it."""
-        return dict.fromkeys([self.output, *self.multipliers]) | {self.output: self.share}
+        return {name: self.other_shares.get(name) for name in [self.output, *self.multipliers]} | {
+            self.output: self.share
+        }
 
     def completed(self) -> "Job":
         """The job with the built-in series filled in if there is no file, and with its discount rate settled."""
@@ -70,7 +84,7 @@ class Job:
 
     def model(self) -> TVPVAR:
         """The model of a completed job, once everything has been checked."""
-        return _checked_model(self, read_files(self.files, self.sheet) if self.files else us_data())
+        return _checked_model(self, _data(self))
 
 # %% ../../nbs/11_reporting/01_job.ipynb #3867d290
 def _transforms(job: Job, columns: list[str]) -> dict[str, str]:
@@ -87,9 +101,60 @@ def _transforms(job: Job, columns: list[str]) -> dict[str, str]:
     transform = choose(job.transform, ("growth", "log"), "transform")
     return {name: "level" if name in job.level else transform for name in names}
 
+# %% ../../nbs/11_reporting/01_job.ipynb #b40cf21d
+def _joined(job: Job, tables: list[pd.DataFrame], transforms: Mapping[str, str], frequency: int | None) -> pd.DataFrame:
+    columns = [name for table in tables for name in table]
+    used = [table[names] for table in tables if (names := [name for name in table if name in transforms])]
+    own = {name: per_year(table.index) for table in used for name in table}
+    for name in transforms:
+        choose(name, columns, "column")
+    amounts = [name for name, kind in transforms.items() if kind != "level"]
+    how, given, target = (
+        by_series(job.aggregate, amounts),
+        by_series(job.given, amounts),
+        frequency or min(own.values()),
+    )
+    sized = [job.spending, *job.shares]
+    for name in (name for name in amounts if own[name] > target):
+        change = f"{name!r} must go from {PERIOD_NAMES[own[name]]}s to {PERIOD_NAMES[target]}s"
+        if name in given and name not in how:
+            raise InputError(f"{change}. Set {option('aggregate')}: sum for growth rates, mean for logs.")
+        if name in sized and name not in how and len({(own[each], how.get(each, "mean")) for each in sized}) > 1:
+            raise InputError(f"{change}. Set {option('aggregate')}: sum for flows, mean for flows at annual rates.")
+    return join(*used, frequency=target, how=how)
 
-def _checked_model(job: Job, raw: pd.DataFrame) -> TVPVAR:
-    data = prepare(raw, _transforms(job, list(raw.columns)), start=job.start, end=job.end)
+# %% ../../nbs/11_reporting/01_job.ipynb #fe2328f5
+@contextmanager
+def _keeping(notes: list[str]) -> Iterator[None]:
+    """Add the notes raised in a block to `notes`. They are still shown."""
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", Note)
+            yield
+    finally:
+        for each in caught:
+            notes += [str(each.message)] if each.category is Note else []
+            warnings.warn(each.message, stacklevel=3)
+
+
+def _data(job: Job) -> ModelData:
+    notes: list[str] = []
+    options = checked_options(**job.reading)
+    with _keeping(notes):
+        tables = read_tables(job.files, options) if job.files else [us_data()]
+        transforms = _transforms(job, [name for table in tables for name in table])
+        raw = _joined(job, tables, transforms, options.frequency)
+        given = by_series(job.given, [name for name, kind in transforms.items() if kind != "level"])
+        for name in job.adjust:
+            raw[name] = seasonally_adjust(raw[choose(name, raw.columns, "series to adjust")])
+            notes.append(f"{name!r} was seasonally adjusted for this run.")
+    data = prepare(raw, transforms, start=job.start, end=job.end, given=given)
+    return replace(data, notes=(*notes, *data.notes))
+
+
+def _checked_model(job: Job, data: ModelData) -> TVPVAR:
+    for name in job.other_shares:
+        choose(name, job.multipliers, "--share series (it must be named in --multipliers)")
     for name, share in job.shares.items():
         spending_share(data, job.spending, name, share, is_output=name == job.output)
     if isinstance(job.rate, str):
