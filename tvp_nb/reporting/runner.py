@@ -180,8 +180,12 @@ def run_notebook(
     title: str,
     inputs: Iterable[Path] = (),
     progress: bool = True,
+    lent: Mapping[str, bytes] | None = None,
 ) -> list[str]:
-    """Execute `notebook` and leave its results in `out`. Returns what the cells tagged `findings` displayed."""
+    """Execute `notebook` and leave its results in `out`. Returns what the cells tagged `findings` displayed.
+
+    `lent` maps paths under `inputs/` to contents, which the notebook finds in its working directory while it runs.
+    """
     clock, packages = (
         time.perf_counter(),
         ("tvp_nb", "numpy", "scipy", "pandas", "numba", "xarray", "statsmodels", "papermill"),
@@ -196,7 +200,12 @@ def run_notebook(
         "inputs": [{"path": str(path), "sha256": _checksum(path)} for path in inputs],
     }
     with staged(out) as stage:
+        for name, content in (lent or {}).items():
+            (stage / name).parent.mkdir(parents=True, exist_ok=True)
+            (stage / name).write_bytes(content)
         executed = execute(notebook, parameters, stage, progress)
+        if lent:
+            shutil.rmtree(stage / "inputs")
         write_text(stage / "report.html", report_html(executed, title))
         timings = {
             tag: sum(cell.metadata.papermill.duration for cell in executed.cells if tag in cell.metadata.tags)
