@@ -79,7 +79,7 @@ def project(tmp_path_factory):
 def test_a_killed_batch_resumes_and_bad_countries_stop_nothing(project):
     folder, first, done = project
     out = folder / "results-plan"
-    assert done.returncode == 2 and "Traceback" not in done.stderr
+    assert done.returncode == 2 and "Traceback" not in done.stderr and "Sampling" not in done.stderr
     assert "1 made, 1 finished earlier, 2 failed" in done.stdout and done.stdout.startswith("Not converged")
     assert record(out, "Low_lags-1") == first and Path(first["inputs"][0]["path"]).samefile(folder / "data" / "Low.csv")
     assert sorted(path.name for path in (out / "runs" / "High_lags-1").iterdir()) == first["files"]

@@ -37,7 +37,10 @@ def primiceri(reference_dir):
 
 def test_training_prior_is_bvarsvs(reference_dir, primiceri):
     theirs, ours = pd.read_csv(reference_dir / "bvarsv" / "training_prior.csv"), primiceri._numbers
-    values = {name: part.pivot(index="row", columns="col", values="value").to_numpy() for name, part in theirs.groupby("quantity")}
+    values = {
+        name: part.pivot(index="row", columns="col", values="value").to_numpy()
+        for name, part in theirs.groupby("quantity")
+    }
     positions = np.arange(21).reshape(3, 7)
     order = np.concatenate([positions[:, :1].ravel(), positions[:, 1:4].ravel(), positions[:, 4:].ravel()])
     np.testing.assert_allclose(ours.coef.start_mean[order], values["b_ols"].ravel(), rtol=1e-8)
@@ -52,7 +55,11 @@ def test_posterior_is_bvarsvs(reference_dir, primiceri):
     post = primiceri.fit(draws=1000, burn=2000, thin=10, seed=1, progress=False)
     sd = np.sqrt(post.draws["cov"].where(post.draws["row"] == post.draws["col"]).sum("col")).rename(row="variable")
     irf = post.responses(tvp.Recursive("tbi"), scale="sd", dates=["1975Q1", "1981Q3", "1996Q1"]).draws
-    for file, draws, limit in [("coefficients", post.draws["coef"], 0.25), ("irf", irf, 0.25), ("residual_sd", sd, 0.5)]:
+    for file, draws, limit in [
+        ("coefficients", post.draws["coef"], 0.25),
+        ("irf", irf, 0.25),
+        ("residual_sd", sd, 0.5),
+    ]:
         theirs = pd.read_csv(reference_dir / "bvarsv" / f"{file}.csv").query("sd > 0")
         theirs["date"] = pd.PeriodIndex(theirs["date"], freq="Q").to_timestamp()
         ours = draws.mean(["chain", "draw"]).to_series()

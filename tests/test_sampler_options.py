@@ -28,7 +28,10 @@ def data():
 
 @pytest.mark.parametrize("name", MODELS)
 def test_every_sampler_continues_from_a_file_exactly(data, name, tmp_path):
-    model, schedule = tvp.TVPVAR(data, 2, **MODELS[name]), {"burn": 7, "thin": 2, "chains": 2, "seed": 1, "progress": False}
+    model, schedule = (
+        tvp.TVPVAR(data, 2, **MODELS[name]),
+        {"burn": 7, "thin": 2, "chains": 2, "seed": 1, "progress": False},
+    )
     model.fit(draws=6, **schedule).save(tmp_path / "run.nc")
     continued, unbroken = resume(tmp_path / "run.nc", 4, progress=False), model.fit(draws=10, **schedule)
     assert continued.draws.identical(unbroken.draws) and continued.settings == unbroken.settings
@@ -42,9 +45,13 @@ def test_every_preset_takes_one_variable(name):
 
 
 def test_the_identification_matrix_is_what_gets_triangularised(data):
-    draws = tvp.TVPVAR(data, 1, identification={"spending": {"inflation": 0.25}}).fit(5, 5, 1, seed=1, progress=False).draws
+    draws = (
+        tvp.TVPVAR(data, 1, identification={"spending": {"inflation": 0.25}}).fit(5, 5, 1, seed=1, progress=False).draws
+    )
     weights = np.array([1, 0, 0.25])
-    np.testing.assert_allclose(draws["cov"].to_numpy() @ weights @ weights, np.exp(draws["log_variance"].sel(variable="spending")))
+    np.testing.assert_allclose(
+        draws["cov"].to_numpy() @ weights @ weights, np.exp(draws["log_variance"].sel(variable="spending"))
+    )
 
 
 def test_explosive_data_end_with_stable_draws_and_a_warning():
@@ -63,7 +70,10 @@ def test_a_breakdown_names_its_place_and_keeps_the_draws(data, monkeypatch):
             run.chains[1].blocks[2].walk.path[0, 1 + list(data.index[1:]).index(data.index[41])] = np.nan
         real(run, size, pool)
 
-    with monkeypatch.context() as patch, pytest.raises(tvp.SamplerError, match="coefficient step .* 1994Q3 in chain 1") as error:
+    with (
+        monkeypatch.context() as patch,
+        pytest.raises(tvp.SamplerError, match="coefficient step .* 1994Q3 in chain 1") as error,
+    ):
         patch.setattr(chains, "_batch", spoil_after_ten_draws)
         model.fit(draws=5000, **schedule)
     kept = error.value.posterior.draws
@@ -94,5 +104,7 @@ def test_100000_sweeps_on_uncentred_log_levels(euro_area, options):
     data = tvp.prepare(euro_area, {"spending": "log", "output": "log", "consumption": "log", "rate": "level"})
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        post = tvp.TVPVAR(data, 2, "kirchner", **options).fit(draws=500, burn=0, thin=200, chains=1, seed=1, progress=False)
+        post = tvp.TVPVAR(data, 2, "kirchner", **options).fit(
+            draws=500, burn=0, thin=200, chains=1, seed=1, progress=False
+        )
     assert post.settings["sweeps"] == 100_000 and np.isfinite(post.draws["coef"]).all()

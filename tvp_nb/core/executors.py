@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['TASK_MEMORY', 'Failure', 'run_each']
 
-# %% ../../nbs/00_core/20_executors.ipynb #68b0a1d6
+# %% ../../nbs/00_core/20_executors.ipynb #ed4a9272
 import os
 import signal
+import tempfile
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable
@@ -60,9 +61,9 @@ def _follow(parent: int) -> None:
 def _locally(task: Callable[[Any], Any], items: list[Any], workers: int) -> Generator[tuple[int, Any], None, None]:
     from loky import ProcessPoolExecutor
 
-    new_pool = partial(
-        ProcessPoolExecutor, 1, initializer=_follow, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
-    )
+    scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)  # a killed worker cannot tidy up after itself
+    env = {"OPENBLAS_NUM_THREADS": "1", "TMPDIR": scratch.name}
+    new_pool = partial(ProcessPoolExecutor, 1, initializer=_follow, initargs=(os.getpid(),), env=env)
     waiting = list(enumerate(items))
     idle: list[Any] = []
     busy: dict[Any, tuple[int, Any]] = {}
@@ -85,6 +86,7 @@ def _locally(task: Callable[[Any], Any], items: list[Any], workers: int) -> Gene
             pool.shutdown()
         for _, pool in busy.values():
             pool.shutdown(kill_workers=True)
+        scratch.cleanup()
 
 # %% ../../nbs/00_core/20_executors.ipynb #10eb459e
 def _connect(scheduler: str) -> Any:

@@ -47,6 +47,7 @@ class Sensitivity(Shown):
     spending: str
     response: str
     kind: str
+    share: pd.Series  # s_t
     seed: int
     failures: Mapping[float, str]  # scales that have no result, with the reason
 
@@ -79,6 +80,10 @@ class Sensitivity(Shown):
     def _overview(self) -> tuple[str, pd.DataFrame]:
         what = f"Median {self.kind.replace('_', '-')} multiplier of {self.spending} on {self.response}"
         lines = [f"{what} at horizon {self._horizon(None)}, by the scale of the prior's drift."]
+        if self.share.nunique() > 1:
+            lines.append(
+                "The share of spending moves too, which alone can make a fall certain. Give `share` to hold it fixed."
+            )
         return "\n".join(
             lines + [f"Scale {scale:g} failed. {why}" for scale, why in self.failures.items()]
         ), self.table().round(2)
@@ -117,7 +122,9 @@ def _gathered(outcomes: Mapping[float, Any], trial: Multiplier, seed: int) -> Se
     scales = pd.Index(sorted(outcomes.keys() - failures.keys()), name="scale")
     bands, changes, converged = zip(*(outcomes[scale] for scale in scales))
     joined = xr.concat(bands, scales), pd.concat(changes, keys=scales), pd.Series(converged, scales)
-    return Sensitivity(*joined, trial.posterior.dates, trial.spending, trial.response, trial.kind, seed, failures)
+    return Sensitivity(
+        *joined, trial.posterior.dates, trial.spending, trial.response, trial.kind, trial.share, seed, failures
+    )
 
 # %% ../../nbs/08_multipliers/60_sensitivity.ipynb #515b6948
 def prior_sensitivity(

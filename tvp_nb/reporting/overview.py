@@ -101,9 +101,9 @@ def _ends(table: pd.DataFrame) -> pd.DataFrame:
             "country": f'<a href="runs/{name}/report.html">{escape(first["country"])}</a>',
             "variant": escape(first["variant"]),
         }
-        row |= {"multiplier": note, "sample": f"{first['date']} to {last['date']}"}
+        row |= {"multiplier": note, "sample": f"{first['date']}&ndash;{last['date']}"}
         row |= {
-            title: "{median:z.2f} [{q05:z.2f}, {q95:z.2f}]".format(**end)
+            title: "{median:z.2f}&nbsp;[{q05:z.2f},&nbsp;{q95:z.2f}]".format(**end)
             for title, end in (("first date", first), ("last date", last))
         }
         rows.append(row | {"chains": "converged" if first["status"] == "converged" else "<b>not converged</b>"})

@@ -6,12 +6,13 @@
 __all__ = ['RUN_FORMAT', 'RUN_FORMAT_VERSION', 'RUN_FILES', 'RunError', 'earlier_files', 'staged', 'book', 'execute',
            'run_notebook']
 
-# %% ../../nbs/11_reporting/04_runner.ipynb #165f4560
+# %% ../../nbs/11_reporting/04_runner.ipynb #b261e7c2
 import hashlib
 import json
 import logging
 import os
 import platform
+import re
 import secrets
 import shutil
 import sys
@@ -163,9 +164,11 @@ def execute(notebook: Path, parameters: Mapping[str, Any], folder: Path, progres
 
 def _pass_on_warnings(notebook: Any) -> None:
     for cell in notebook.cells:
-        for output in [output for output in cell.get("outputs", []) if output.get("name") == "stderr"]:
+        remarks = [output for output in cell.get("outputs", []) if output.get("name") == "stderr"]
+        for output in remarks:
             cell.outputs.remove(output)
-            print(output.text, end="", file=sys.stderr)
+        # A progress bar starts each of its states with a carriage return, and is of no use afterwards.
+        print(re.sub(r"\r(?!\n).*\n?", "", "".join(output.text for output in remarks)), end="", file=sys.stderr)
 
 # %% ../../nbs/11_reporting/04_runner.ipynb #8f66724a
 def _checksum(path: Path) -> str:
