@@ -6,12 +6,13 @@
 __all__ = ['RUN_FORMAT', 'RUN_FORMAT_VERSION', 'RUN_FILES', 'RunError', 'earlier_files', 'staged', 'book', 'execute',
            'run_notebook']
 
-# %% ../../nbs/11_reporting/04_runner.ipynb #165f4560
+# %% ../../nbs/11_reporting/04_runner.ipynb #b261e7c2
 import hashlib
 import json
 import logging
 import os
 import platform
+import re
 import secrets
 import shutil
 import sys
@@ -163,9 +164,11 @@ def execute(notebook: Path, parameters: Mapping[str, Any], folder: Path, progres
 
 def _pass_on_warnings(notebook: Any) -> None:
     for cell in notebook.cells:
-        for output in [output for output in cell.get("outputs", []) if output.get("name") == "stderr"]:
+        remarks = [output for output in cell.get("outputs", []) if output.get("name") == "stderr"]
+        for output in remarks:
             cell.outputs.remove(output)
-            print(output.text, end="", file=sys.stderr)
+        # A progress bar starts each of its states with a carriage return, and is of no use afterwards.
+        print(re.sub(r"\r(?!\n).*\n?", "", "".join(output.text for output in remarks)), end="", file=sys.stderr)
 
 # %% ../../nbs/11_reporting/04_runner.ipynb #8f66724a
 def _checksum(path: Path) -> str:
@@ -180,8 +183,12 @@ def run_notebook(
     title: str,
     inputs: Iterable[Path] = (),
     progress: bool = True,
+    lent: Mapping[str, bytes] | None = None,
 ) -> list[str]:
-    """Execute `notebook` and leave its results in `out`. Returns what the cells tagged `findings` displayed."""
+    """Execute `notebook` and leave its results in `out`. Returns what the cells tagged `findings` displayed.
+
+    `lent` maps paths under `inputs/` to contents, which the notebook finds in its working directory while it runs.
+    """
     clock, packages = (
         time.perf_counter(),
         ("tvp_nb", "numpy", "scipy", "pandas", "numba", "xarray", "statsmodels", "papermill"),
@@ -196,7 +203,12 @@ def run_notebook(
         "inputs": [{"path": str(path), "sha256": _checksum(path)} for path in inputs],
     }
     with staged(out) as stage:
+        for name, content in (lent or {}).items():
+            (stage / name).parent.mkdir(parents=True, exist_ok=True)
+            (stage / name).write_bytes(content)
         executed = execute(notebook, parameters, stage, progress)
+        if lent:
+            shutil.rmtree(stage / "inputs")
         write_text(stage / "report.html", report_html(executed, title))
         timings = {
             tag: sum(cell.metadata.papermill.duration for cell in executed.cells if tag in cell.metadata.tags)
