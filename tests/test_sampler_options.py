@@ -7,7 +7,6 @@ import pytest
 
 import tvp_nb as tvp
 from tvp_nb.core.stability import is_stable
-from tvp_nb.estimators.sampling import resume
 from tvp_nb.gibbs import chains
 
 KINDS = {"spending": "growth", "output": "growth", "inflation": "level"}
@@ -33,7 +32,7 @@ def test_every_sampler_continues_from_a_file_exactly(data, name, tmp_path):
         {"burn": 7, "thin": 2, "chains": 2, "seed": 1, "progress": False},
     )
     model.fit(draws=6, **schedule).save(tmp_path / "run.nc")
-    continued, unbroken = resume(tmp_path / "run.nc", 4, progress=False), model.fit(draws=10, **schedule)
+    continued, unbroken = tvp.resume(tmp_path / "run.nc", 4, progress=False), model.fit(draws=10, **schedule)
     assert continued.draws.identical(unbroken.draws) and continued.settings == unbroken.settings
     assert np.isfinite(continued.responses(tvp.Recursive("spending"), 4).multiplier("output").draws).all()
 

@@ -5,45 +5,47 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/11_reporting/09_interface.ipynb #ee4c3317
+# %% ../nbs/11_reporting/09_interface.ipynb #5cd6be39
 # ruff: noqa: F401
-import importlib.util
+import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from tvp_nb import priors as priors
-    from tvp_nb.core.errors import InputError as InputError
-    from tvp_nb.core.errors import Note as Note
-    from tvp_nb.data.examples import simulate_economy as simulate_economy
-    from tvp_nb.data.examples import us_data as us_data
-    from tvp_nb.data.prepare import ModelData as ModelData
-    from tvp_nb.data.prepare import prepare as prepare
-    from tvp_nb.data.read import read_series as read_series
-    from tvp_nb.estimators.bayesian import BVAR as BVAR
-    from tvp_nb.estimators.bootstrap import OLSVAR as OLSVAR
-    from tvp_nb.estimators.filter import remove_exponential_mean as remove_exponential_mean
-    from tvp_nb.estimators.lags import select_lags as select_lags
-    from tvp_nb.estimators.rolling import Rolling as Rolling
-    from tvp_nb.estimators.steps import select_steps as select_steps
-    from tvp_nb.estimators.tvpvar import TVPVAR as TVPVAR
-    from tvp_nb.estimators.tvpvar import Interrupted as Interrupted
-    from tvp_nb.estimators.tvpvar import SamplerError as SamplerError
-    from tvp_nb.estimators.unit_roots import cointegration as cointegration
-    from tvp_nb.estimators.unit_roots import unit_roots as unit_roots
-    from tvp_nb.identification.elasticities import Elasticities as Elasticities
-    from tvp_nb.identification.recursive import Recursive as Recursive
-    from tvp_nb.identification.signs import Signs as Signs
-    from tvp_nb.multipliers.countries import average_countries as average_countries
-    from tvp_nb.multipliers.debt import DebtLaw as DebtLaw
-    from tvp_nb.multipliers.effects import Effect as Effect
-    from tvp_nb.multipliers.multiplier import Multiplier as Multiplier
-    from tvp_nb.multipliers.responses import Responses as Responses
-    from tvp_nb.plots.together import plot_together as plot_together
-    from tvp_nb.posterior.posterior import Posterior as Posterior
-    from tvp_nb.posterior.storage import load as load
+    from tvp_nb import data, determinants, priors
+    from tvp_nb.convergence.chain_checks import chain_checks
+    from tvp_nb.convergence.comparison import compare
+    from tvp_nb.core.errors import InputError, Note
+    from tvp_nb.data.examples import simulate_economy, us_data
+    from tvp_nb.data.prepare import ModelData, prepare
+    from tvp_nb.data.read import read_series
+    from tvp_nb.estimators.bayesian import BVAR
+    from tvp_nb.estimators.bootstrap import OLSVAR
+    from tvp_nb.estimators.filter import remove_exponential_mean
+    from tvp_nb.estimators.lags import select_lags
+    from tvp_nb.estimators.rolling import Rolling
+    from tvp_nb.estimators.sampling import resume
+    from tvp_nb.estimators.steps import select_steps
+    from tvp_nb.estimators.tvpvar import TVPVAR, Interrupted, SamplerError
+    from tvp_nb.estimators.unit_roots import cointegration, unit_roots
+    from tvp_nb.identification.elasticities import Elasticities
+    from tvp_nb.identification.recursive import Recursive
+    from tvp_nb.identification.signs import Signs
+    from tvp_nb.multipliers.countries import average_countries
+    from tvp_nb.multipliers.debt import DebtLaw
+    from tvp_nb.multipliers.effects import Effect
+    from tvp_nb.multipliers.local_projections import local_projections
+    from tvp_nb.multipliers.multiplier import Multiplier
+    from tvp_nb.multipliers.responses import Responses
+    from tvp_nb.multipliers.sensitivity import prior_sensitivity
+    from tvp_nb.plots.convergence import plot_trace
+    from tvp_nb.plots.together import plot_together
+    from tvp_nb.posterior.posterior import Posterior
+    from tvp_nb.posterior.storage import load
 
 # %% ../nbs/11_reporting/09_interface.ipynb #a18bdf77
 _MODULES = {
+    "convergence.chain_checks": ["chain_checks"],
+    "convergence.comparison": ["compare"],
     "core.errors": ["InputError", "Note"],
     "data.examples": ["simulate_economy", "us_data"],
     "data.prepare": ["ModelData", "prepare"],
@@ -53,6 +55,7 @@ _MODULES = {
     "estimators.filter": ["remove_exponential_mean"],
     "estimators.lags": ["select_lags"],
     "estimators.rolling": ["Rolling"],
+    "estimators.sampling": ["resume"],
     "estimators.steps": ["select_steps"],
     "estimators.tvpvar": ["TVPVAR", "Interrupted", "SamplerError"],
     "estimators.unit_roots": ["cointegration", "unit_roots"],
@@ -62,13 +65,16 @@ _MODULES = {
     "multipliers.countries": ["average_countries"],
     "multipliers.debt": ["DebtLaw"],
     "multipliers.effects": ["Effect"],
+    "multipliers.local_projections": ["local_projections"],
     "multipliers.multiplier": ["Multiplier"],
     "multipliers.responses": ["Responses"],
+    "multipliers.sensitivity": ["prior_sensitivity"],
+    "plots.convergence": ["plot_trace"],
     "plots.together": ["plot_together"],
     "posterior.posterior": ["Posterior"],
     "posterior.storage": ["load"],
 }
-_NAMESPACES = ["priors"]
+_NAMESPACES = ["data", "determinants", "priors"]
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = [*_HOMES, *_NAMESPACES]
 
@@ -76,7 +82,7 @@ __all__ = [*_HOMES, *_NAMESPACES]
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return importlib.import_module("importlib.metadata").version("tvp_nb")
-    if name.isidentifier() and importlib.util.find_spec(f"tvp_nb.{name}"):
+    if name in _NAMESPACES:
         return importlib.import_module(f"tvp_nb.{name}")
     if name in _HOMES:
         return getattr(importlib.import_module(f"tvp_nb.{_HOMES[name]}"), name)

@@ -20,7 +20,12 @@ def amount(responses: Responses, variable: str) -> pd.Series:
     """The levels of `variable`, which must be an amount that responds in percent."""
     if responses.unit(variable) != "percent":
         raise InputError(f'{variable!r} does not respond in percent. Prepare amounts as "growth" or "log".')
-    return responses.posterior.data.levels[variable]
+    levels = responses.posterior.data.levels[variable]
+    if levels.isna().all():
+        raise InputError(
+            f"{variable!r} was given as logs or growth rates, so its amounts are unknown. Prepare it from amounts."
+        )
+    return levels
 
 
 def reference(responses: Responses, values: pd.Series, level: object) -> Array:

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Posterior']
 
-# %% ../../nbs/04_posterior/00_posterior.ipynb #41b80321
+# %% ../../nbs/04_posterior/00_posterior.ipynb #6391aad7
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -26,6 +26,8 @@ from ..data.shares import by_date
 from ..priors.prior import Prior
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from tvp_nb.identification.recursive import Scheme
     from tvp_nb.identification.shocks import Shocks
     from tvp_nb.multipliers.multiplier import Multiplier
@@ -78,7 +80,7 @@ class Posterior(Shown):
     @property
     def cumulated(self) -> np.ndarray:
         """For each variable, whether its responses must be cumulated to give its level."""
-        return np.array([self.data.transforms[name] == "growth" for name in self.data.columns])
+        return np.array([self.data.cumulated(name) for name in self.data.columns])
 
     @cached_property
     def explosive(self) -> xr.DataArray:
@@ -101,6 +103,18 @@ class Posterior(Shown):
         from tvp_nb.convergence.diagnostics import diagnose, parameter_blocks
 
         return diagnose(parameter_blocks(self) | {"multipliers": [m.draws for m in multipliers]})
+
+    def probabilities(self, of: str) -> pd.DataFrame:
+        """The posterior probability of "breaks" or of "outliers", by date."""
+        from tvp_nb.posterior.probabilities import probabilities
+
+        return probabilities(self, of)
+
+    def plot_probabilities(self, of: str, ax: Axes | None = None) -> Axes:
+        """The posterior probability of "breaks" or of "outliers" over time."""
+        from tvp_nb.plots.probabilities import plot_probabilities
+
+        return plot_probabilities(self, of, ax)
 
     def responses(
         self,
@@ -158,6 +172,7 @@ class Posterior(Shown):
                 draws = f"A point estimate{', explosive' * bool(self.explosive.any())}"
             medians = self.draws["coef"].isel(date=-1).median(["chain", "draw"]).to_pandas().T.round(3)
             return f"{model}, {sample}.\n{draws}. Median coefficients{' in the last window' * bool(windows)}:", medians
-        table = self.diagnostics()
+        table, rate = self.diagnostics(), self.settings.get("stable_acceptance")
+        remark = "" if rate is None else f" Of the fresh coefficient paths, {rate:.1%} were stable."
         draws = f"{sizes['chain']} chains of {sizes['draw']} draws, {label(dates[0])} to {label(dates[-1])}"
-        return f"{verdict(table, self.settings)}\n{model}; {draws}.", table.round(3)
+        return f"{verdict(table, self.settings)}\n{model}; {draws}.{remark}", table.round(3)
