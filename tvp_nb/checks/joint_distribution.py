@@ -65,7 +65,8 @@ def _coefficients(numbers: Calibration, path: Array) -> Array:
 
 def draw_prior(numbers: Calibration, count: int, rng: np.random.Generator) -> Draws:
     """`count` draws of all unknowns, or those of them that are stable if the prior says so."""
-    draws, n = {}, numbers.y.shape[1]
+    draws: Draws = {}
+    n = numbers.y.shape[1]
     for block in ("coef", "cov", "vol"):
         draws |= dict(
             zip((block, f"{block} moves", f"{block} drift"), _draw_block(getattr(numbers, block), count, rng))

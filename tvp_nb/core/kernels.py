@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Floats', 'Integers', 'fingerprint', 'cache_folder', 'kernel', 'announcing']
 
-# %% ../../nbs/00_core/02_kernels.ipynb #194f8e28
+# %% ../../nbs/00_core/02_kernels.ipynb #2b783ee4
 import functools
 import hashlib
 import os
@@ -24,7 +24,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.int64]
 
 # %% ../../nbs/00_core/02_kernels.ipynb #481cf018

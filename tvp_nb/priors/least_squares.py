@@ -5,8 +5,9 @@
 # %% auto #0
 __all__ = ['Array', 'lagged', 'fewest_observations', 'exogenous', 'triangular', 'LeastSquares', 'check_rank', 'least_squares']
 
-# %% ../../nbs/02_priors/00_least_squares.ipynb #c755168e
+# %% ../../nbs/02_priors/00_least_squares.ipynb #ffc3b19b
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from ..core.errors import InputError, whole
 from ..data.periods import label, per_year
 from ..data.shares import by_date
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 # %% ../../nbs/02_priors/00_least_squares.ipynb #627fbe0e
 def lagged(frame: pd.DataFrame, lags: int, exog: pd.DataFrame | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:

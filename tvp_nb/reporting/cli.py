@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['app', 'run', 'read', 'main']
 
-# %% ../../nbs/11_reporting/05_cli.ipynb #99850e4c
+# %% ../../nbs/11_reporting/05_cli.ipynb #015e846f
 import io
 import itertools
 import signal
@@ -19,6 +19,7 @@ import typer
 from typer import Argument, Option
 
 from ..core.errors import InputError, Note
+from .commands import commands
 
 app = typer.Typer(
     help="Government spending multipliers that change over time.",
@@ -188,6 +189,9 @@ def read(
     sys.stdout.write(csv_text(table))
 
 # %% ../../nbs/11_reporting/05_cli.ipynb #868020a4
+app.add_typer(commands)
+
+
 def _plain_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
     print(f"{'Note' if issubclass(category, Note) else 'Warning'}: {message}", file=sys.stderr)
 
