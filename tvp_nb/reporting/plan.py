@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['PLAN_FORMAT_VERSION', 'PlannedRun', 'Plan', 'example_plan', 'read_plan']
 
-# %% ../../nbs/11_reporting/20_plan.ipynb #c9e8d630
+# %% ../../nbs/11_reporting/20_plan.ipynb #d92856e6
 import hashlib
 import itertools
 import json
 import re
 import tomllib
 from dataclasses import dataclass, fields
+from datetime import date, time
 from pathlib import Path
 from types import UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
@@ -63,7 +64,11 @@ def _fits(value: Any, hint: Any) -> bool:
         return isinstance(value, list) and all(_fits(item, parts[0]) for item in value)
     if origin is dict:
         return isinstance(value, dict) and all(_fits(item, parts[1]) for item in value.values())
-    return type(value) is hint or (hint is float and type(value) is int) or hint is Any
+    return (
+        type(value) is hint
+        or (hint is float and type(value) is int)
+        or (hint is Any and not isinstance(value, date | time))
+    )
 
 
 def _setting(name: str, value: Any) -> Any:
@@ -88,6 +93,13 @@ def _settings(value: Any, title: str) -> dict[str, Any]:
     return {name: _setting(name, given) for name, given in _table(value, title).items()}
 
 
+def _overlaid(base: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    """`own` on top of `base`. A setting that is itself a table is merged key by key."""
+    return base | {
+        name: base.get(name, {}) | value if isinstance(value, dict) else value for name, value in own.items()
+    }
+
+
 def _for_country(value: Any, country: str) -> Any:
     if isinstance(value, dict):
         return {key: _for_country(item, country) for key, item in value.items()}
@@ -101,7 +113,7 @@ def _planned(country: str, point: dict[str, Any], settings: dict[str, Any], fold
     digest, name = hashlib.sha256(wanted.encode()).hexdigest(), re.sub(r"[^A-Za-z0-9_+-]+", "-", wanted)[:80].strip("-")
     if name != wanted or re.fullmatch(r"|con|prn|aux|nul|com\d|lpt\d", name.lower()):
         name = f"{name or 'run'}-{digest[:6]}"
-    given = {"seed": int(digest[:7], 16)} | _for_country(settings | point, country)
+    given = {"seed": int(digest[:7], 16)} | _for_country(_overlaid(settings, point), country)
     given["files"] = [str(folder / Path(file).expanduser()) for file in given.get("files", [])]
     return PlannedRun(name, country, point, Job(**given))
 
@@ -151,7 +163,7 @@ def _expanded(content: dict[str, Any], folder: Path) -> Plan:
     for country, own in _countries(content.get("countries")).items():
         if both := own.keys() & points[0].keys():
             raise InputError(f"{min(both)} is set for {country} and varies in the grid. Remove one of the two.")
-        runs += [_planned(country, point, shared | own, folder) for point in points]
+        runs += [_planned(country, point, _overlaid(shared, own), folder) for point in points]
     _check_distinct(runs)
     return Plan(runs, keep_draws)
 
