@@ -1,5 +1,6 @@
 """What a user waits for: starting, compiling, and the default run."""
 
+import json
 import os
 import subprocess
 import sys
@@ -7,12 +8,14 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
 from benchmarks import Row
 
 COMMAND = [sys.executable, "-c", "from tvp_nb.reporting.cli import main; main()"]
+LARGE = ["--with", "consumption,investment,inflation,unemployment,rate", "--lags", "4"]
 
 
 def watched(arguments: list[str], folder: str) -> tuple[float, float]:
@@ -38,3 +41,12 @@ def rows() -> Iterator[Row]:
         (first, _), (second, memory) = (watched([*COMMAND, "run"], folder) for _ in range(2))
         yield "`tvp-nb run`, once compiled", f"{second:.0f} s and {memory:.2f} GB", "about 20 s, under 1 GB"
         yield "compiling, once", f"{first - second:.0f} s", "at most 20 s"
+        timings = json.loads(Path(folder, "results-2", "run.json").read_text(encoding="utf-8"))["timings"]
+        share = timings["multipliers_seconds"] / timings["sampling_seconds"]
+        yield "responses, multipliers, bands and diagnostics over sampling", f"{share:.2f} times", "under 1"
+        took, memory = watched([*COMMAND, "run", *LARGE, "--out", "large"], folder)
+        rhat, ess = (
+            Path(folder, "large", "diagnostics.csv").read_text(encoding="utf-8").splitlines()[-1].split(",")[1:3]
+        )
+        result = f"{took:.0f} s and {memory:.1f} GB; multipliers' R-hat {float(rhat):.3f}, effective size {ess}"
+        yield "`tvp-nb run` with n=7, p=4, T=198", result, "converged within 10 minutes and 4 GB"

@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['DATES', 'Draws', 'tiny_model', 'draw_prior', 'draw_data', 'statistics', 'joint_test']
 
-# %% ../../nbs/12_checks/01_joint_distribution.ipynb #3d8dd6a4
+# %% ../../nbs/12_checks/01_joint_distribution.ipynb #f94d17db
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numba
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -147,6 +148,7 @@ def joint_test(
     now, rounds = {name: values[:chains] for name, values in now.items()}, []
     chain = new_chain(believed or numbers, seed=1, **how)
     views, evidence = _views(chain), chain.blocks[0].evidence
+    one_sweep = advance.entry.compile(tuple(map(numba.typeof, (chain, 1, out))))  # skips the type check of each call
     for _ in range(sweeps):
         y, x = draw_data(numbers, now, rng)
         regressors = np.tile(x @ numbers.basis, y.shape[2]).mT
@@ -162,7 +164,7 @@ def joint_test(
                 block.walk.drift_root[: root.shape[1], : root.shape[1]] = root[c]
             if step is not None:
                 step(chain)
-            elif advance(chain, 1, out)[0] < 1:
+            elif one_sweep(chain, 1, out)[0] < 1:
                 raise FloatingPointError("The sweep broke down.")
             for name, view in views.items():
                 now[name][c] = view

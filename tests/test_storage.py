@@ -1,0 +1,71 @@
+"""Files that a release wrote must open in every later one. Never regenerate a file here: add one for each new version."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import tvp_nb as tvp
+
+FILES = Path(__file__).parent / "files"
+
+
+def test_format_1_opens_whole_and_can_be_continued():
+    """A fit of simulated data with every optional part: full W, breaks, outliers, a trend and a calibration span."""
+    post = tvp.load(FILES / "posterior_v1.nc")
+    assert post.prior == tvp.priors.default(
+        vol_form="inverse_wishart", vol_df="size+1", cov_breaks=0.5, outliers=True, sample=("1980Q1", "1984Q4")
+    )
+    assert post.data.transforms == {"spending": "growth", "output": "log"} and list(post.exog) == ["trend"]
+    assert (post.lags, post.settings["seed"], str(post.dates[0]), str(post.dates[-1])) == (1, 7, "1980Q3", "1984Q4")
+    assert {"coef", "cov", "vol_drift_matrix", "breaks", "outlier_scale"} <= set(post.draws)
+    expected = pd.read_csv(FILES / "posterior_v1_multipliers.csv")
+    found = post.responses(tvp.Recursive("spending"), 2).multiplier("output").summary()
+    np.testing.assert_allclose(found["median"], expected["median"], rtol=1e-9)
+    assert tvp.resume(post, 2, progress=False).draws.isel(draw=slice(3)).identical(post.draws)
+
+
+def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
+    post, path = tvp.load(FILES / "posterior_v1.nc"), tmp_path / "run.nc"
+    post.save(path)
+    before = path.read_bytes()
+
+    def full_disk(_):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr("os.fsync", full_disk)
+    with pytest.raises(OSError, match="No space"):
+        post.at("1984Q4").save(path)
+    assert path.read_bytes() == before and list(tmp_path.iterdir()) == [path]
+
+
+def test_a_pickle_is_not_opened(tmp_path):
+    pd.Series([1]).to_pickle(tmp_path / "run.nc")
+    with pytest.raises(tvp.InputError, match="not a tvp_nb posterior"):
+        tvp.load(tmp_path / "run.nc")
+
+
+@settings(max_examples=8)
+@given(
+    names=st.lists(
+        st.text(st.characters(categories=["L", "N", "P", "S", "Zs"]), min_size=1), min_size=1, max_size=2, unique=True
+    ),
+    frequency=st.sampled_from(["Y", "2Q", "Q", "M"]),
+)
+def test_any_names_and_frequency_come_back(tmp_path_factory, names, frequency):
+    values = np.random.default_rng(0).normal(size=(20, len(names)))
+    frame = pd.DataFrame(values, pd.period_range("1990-01", periods=20, freq=frequency), names)
+    post, path = (
+        tvp.TVPVAR(frame, 1).fit(2, 0, 1, 1, seed=1, progress=False),
+        tmp_path_factory.mktemp("saved") / "a é.nc",
+    )
+    post.save(path)
+    again = tvp.load(path)
+    assert (
+        again.draws.identical(post.draws)
+        and again.dates.equals(post.dates)
+        and again.data.frame.equals(post.data.frame)
+    )
