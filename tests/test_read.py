@@ -88,6 +88,7 @@ LAYOUTS = {
     '"2009-03-31","2009Q1","212.5","1039.5"',
     "fred-qd": "sasdate,G,Y¶factors,0,1¶transform,5,5¶9/1/2008,210.5,1040.5¶12/1/2008,211,1041¶3/1/2009,212.5,1039.5¶,,",
     "fred text": "Title: Some simulated series¶¶DATE  G  Y¶2008-07-01  210.5  1040.5¶2008-10-01  211  1041¶2009-01-01  212.5  1039.5",
+    "decimal dates": "date;G;Y¶2008,50;210,5;1040,5¶2008,75;211;1041¶2009,00;212,5;1039,5",
     "row numbers": ",date,G,Y¶0,2008Q3,210.5,1040.5¶1,2008Q4,211,1041¶2,2009Q1,212.5,1039.5",
     "year above": "Period,G,Y¶2008¶Q3,210.5,1040.5¶Q4,211,1041¶2009¶Q1,212.5,1039.5",
     "year once": "Period,G,Y¶2008 Q3,210.5,1040.5¶Q4,211,1041¶2009 Q1,212.5,1039.5",
@@ -207,6 +208,8 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(read, text, option, 
         ("date,G¶2008-01-01,1¶2008-01-02,2", "2008-01-01 and 2008-01-02 are in one month"),
         ("date,G¶2007-12-31T23:00:00Z,1¶2008-03-31T22:00:00Z,2", "another time zone"),
         ("geo,time,value¶DE,2008,1¶FR,2008,2¶DE,2009,3¶FR,2009,4¶DE,2008,5", "twice for 'DE': in row 2 and row 6"),
+        ("year,quarter,G¶2008,3,1¶2008,5,2¶2009,1,3", r"no quarter 5 \(row 3\)"),
+        ("date,G¶1/1/44,1¶1/1/45,2¶1/1/46,3", "four digits"),
         ("<!DOCTYPE html><p>Not found", "web page"),
         (b"PK\x03\x04broken", "cannot be unpacked"),
         (b"\xd0\xcf\x11\xe0broken", "workbook cannot be read"),
@@ -241,6 +244,8 @@ def test_panels_stay_apart(read):
     panel = "id,year,G¶1,2008,1¶1,2009,2¶2,2008,3¶2,2009,4"
     assert list(read(panel)) == ["1.G", "2.G"] and read(panel, where={"id": 2}).to_dict("list") == {"G": [3, 4]}
     assert list(read("year,series,value¶2008,M1,1¶2008,M2,2¶2009,M1,3¶2009,M2,4")) == ["M1", "M2"]
+    assert list(read(";2008;2009¶Raw;;¶G;1;2¶Y;3;4¶Adjusted;;¶G;5;6")) == ["Raw.G", "Y", "Adjusted.G"]
+    assert list(read("year,M,Q,Y_q¶2008,2,3,1¶2009,3,4,2¶2010,5,2,3")) == ["M", "Q", "Y_q"]
     with pytest.raises(tvp.InputError, match="No long table has a column 'geo'"):
         read(panel, where={"geo": "DE"})
 

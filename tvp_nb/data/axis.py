@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TIME', 'Line', 'find_axes']
 
-# %% ../../nbs/01_data/13_axis.ipynb #4d39e6f6
+# %% ../../nbs/01_data/13_axis.ipynb #883fde42
 import re
 from collections import Counter
 from collections.abc import Iterable
@@ -18,14 +18,13 @@ from ..core.errors import InputError, choose
 from .dates import Form, date_form, part_form, read_dates, regularity, with_years
 from .numbers import is_number
 from .options import Options, option
-from .periods import per_year
+from .periods import nth_period, per_year
 from .sheets import Sheet, letters
 
-_PART = (
-    r"q|qtr|quarter|quartal|trim|trimestre|m|month|monat|mois|h|half|half.?year|semester|semestre|halbjahr|p[eé]riode?"
-)
+_QUARTER = "qtr|quarter|quartal|trim|trimestre"
+_PART = rf"{_QUARTER}|month|monat|mois|half|half.?year|semester|semestre|halbjahr|p[eé]riode?"
 TIME = re.compile(
-    rf"(.*\\)?((sas|obs\w*|q|m)?[ _]?dates?|time|time.?period|years?|yr|datum|zeit|jahr|ann[eé]e|año|anno|fecha|obs|{_PART})",
+    rf"(.*\\)?((sas|obs[a-z]*|q|m)?[ _]?dates?|time|time.?period|years?|yr|datum|zeit|jahr|ann[eé]e|año|anno|fecha|{_PART})(:.*)?",
     re.IGNORECASE,
 )
 _STAMP = re.compile(r"updat|releas|publi|vintage|realtime|indexed|mise à jour|\bstand\b", re.IGNORECASE)
@@ -87,7 +86,7 @@ def _line(sheet: Sheet, column: int) -> Line | None:
             del forms[row]
     first, kinds = min(forms), Counter(kind for kind, _ in forms.values())
     parts = [cell if row not in forms and (part_form(cell) or (0,))[0] else "" for row, cell in enumerate(cells)]
-    if sum(map(bool, parts[first:])) >= max(len(forms), 2):
+    if 2 * sum(map(bool, parts[first:])) >= len(forms):
         forms = {row: form for row, form in enumerate(with_years([*map(forms.get, range(len(cells)))], parts)) if form}
     elif 4 * kinds["number"] > 3 * len(forms) and len(forms) - kinds["number"] < 3:
         forms = {row: form for row, form in forms.items() if form[0] == "number"}
@@ -99,13 +98,10 @@ def _line(sheet: Sheet, column: int) -> Line | None:
     return Line(sheet, column, forms, _headings(sheet, column, first))
 
 # %% ../../nbs/01_data/13_axis.ipynb #bcd8012b
-def _merit(line: Line, options: Options) -> tuple[bool, bool, int, bool, bool] | None:
+def _merit(line: Line, options: Options) -> tuple[int, ...] | None:
     written = {form for form in line.forms.values() if form[0] != "number"}
     labelled = any(kind == "label" for kind, _ in written)
     if line.column > 0 and not (line.named or labelled) and len(line.name) < 30 and _STAMP.search(line.name):
-        return None
-    beside = (cell for row in line.forms for j, cell in enumerate(line.sheet.cells[row]) if j != line.column)
-    if not any(map(is_number, beside)):
         return None
     if line.numeric and not line.named:
         after = line.sheet.cells[min(line.forms) :, line.column]
@@ -120,7 +116,13 @@ def _merit(line: Line, options: Options) -> tuple[bool, bool, int, bool, bool] |
     sure = (
         line.named or bool(written) or any(re.search("year|date|period", each.lower()) for each in line.headings[-1:])
     )
-    return size > 1, sure, size, not line.sheet.turned, labelled
+    return size > 1, sure, size, labelled, line.column == 0, not line.sheet.turned
+
+
+def _has_values(line: Line) -> bool:
+    return any(
+        is_number(cell) for row in line.forms for j, cell in enumerate(line.sheet.cells[row]) if j != line.column
+    )
 
 
 def _candidates(sheet: Sheet, options: Options) -> list[Line]:
@@ -129,6 +131,8 @@ def _candidates(sheet: Sheet, options: Options) -> list[Line]:
     lines = [_line(sheet, j) for j in range(width)] + [_line(turned, i) for i in range(min(height, 200))]
     merits = {line: merit for line in lines if line and (merit := _merit(line, options))}
     ranked = sorted(merits, key=merits.__getitem__, reverse=True)
+    if ranked and not _has_values(ranked[0]):  # the dates on a sheet of notes
+        return []
     if not ranked or (merits[ranked[0]][2] == 1 and not ranked[0].named and ranked[0].column > 0):
         return []
     return ranked[:1] + [line for line in ranked[1:] if line.sheet is ranked[0].sheet and all(merits[line][:2])]
@@ -145,13 +149,19 @@ def _with_partner(line: Line) -> Line:
         headings = _headings(line.sheet, j, rows[0])
         headed = any(re.fullmatch(_PART, heading, re.IGNORECASE) for heading in headings)
         spoken = all(re.search("q|[a-zéû]{3}", str(cell).lower()) for cell in parts)
-        if headed or (
-            len(parts) > 1 and (spoken or (not headings and len(cells) - rows[0] > len({*line.forms.values()}) * 1.9))
-        ):
+        within_years = len(cells) - rows[0] > 1.9 * len(set(line.forms.values()))
+        unheaded = within_years and all(heading.lower() in ("q", "m", "h", "s", "t") for heading in headings)
+        if headed or (len(parts) > 1 and (spoken or unheaded)):
             partners.append(j)
     if not partners:
         return line
     forms = with_years([*map(line.forms.get, range(len(cells)))], list(cells[:, partners[0]]))
+    if any(re.fullmatch(_QUARTER, heading.lower()) for heading in _headings(line.sheet, partners[0], rows[0])):
+        for row, form in enumerate(forms):
+            if form and form[0] == "numbered":
+                if form[1][1] > 4:
+                    raise InputError(f"There is no quarter {form[1][1]} ({line.sheet.row(row)}). Correct it.")
+                forms[row] = ("label", nth_period(form[1][0], 4, form[1][1]))
     return replace(line, forms={row: form for row, form in enumerate(forms) if form}, used=frozenset(partners))
 
 # %% ../../nbs/01_data/13_axis.ipynb #14e08ac6

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['Form', 'date_form', 'regularity', 'read_dates', 'with_years', 'part_form']
 
-# %% ../../nbs/01_data/12_dates.ipynb #ab9427ba
+# %% ../../nbs/01_data/12_dates.ipynb #a7db5998
 import datetime as dt
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -19,7 +20,7 @@ import pandas as pd
 
 from ..core.errors import InputError
 from .options import Options, option
-from .periods import PERIOD_NAMES, nth_period, parse_date, part_of_year, per_year, period, to_periods
+from .periods import PERIOD_NAMES, label, nth_period, parse_date, part_of_year, per_year, period, to_periods
 
 Form = tuple[str, Any]
 
@@ -34,7 +35,7 @@ def _text_form(text: str) -> Form | None:
         return date_form(float(text.replace(",", ".")))
     if len(text) > 40 or not re.search(r"\d\d", text) or re.fullmatch(r"[-+]?\d*[.,]?\d*", text):
         return None
-    text = re.sub(r"(?<=\d) ?(\*+|\(\w{1,4}\)|[pre])$", "", text)
+    text = re.sub(r"(?<=\d) ?(\*+|\(\w{1,4}\)|\[\w{1,8}\]| \d\)|[pre])$", "", text)
     if match := re.fullmatch(r"([12]\d{3}) ?[-:/] ?(\d\d?)|(\d\d?)[-/]([12]\d{3})", text):
         year, number = int(match[1] or match[4]), int(match[2] or match[3])
         return ("numbered", (year, number)) if 1 <= number <= 12 else None
@@ -55,6 +56,22 @@ def date_form(cell: object) -> Form | None:
         return ("number", cell) if 1200 < cell < 2200 or (1e4 < cell < 2.2e7 and cell.is_integer()) else None
     return ("label", cell) if isinstance(cell, pd.Period) else ("day", cell) if isinstance(cell, dt.date) else None
 
+# %% ../../nbs/01_data/12_dates.ipynb #f63dec18
+def regularity(dates: Sequence[pd.Period]) -> float:
+    """The share of steps between the distinct `dates` that are one period long."""
+    months = np.unique([12 * date.year + date.month for date in set(dates)])
+    return float(np.mean(np.diff(months) == 12 // per_year(dates[0]))) if len(months) > 1 else 0.0
+
+
+def _even(dates: list[pd.Period]) -> list[pd.Period]:
+    if per_year(dates[0]) > 1 and len(set(dates)) > 2 and regularity(dates) < 0.5:
+        usual = Counter(date.month % 3 for date in dates).most_common(1)[0][0]
+        odd = next((date for date in dates if date.month % 3 != usual), dates[1])
+        raise InputError(
+            f"The dates do not step evenly, as at {label(odd)}. Correct them, or write them like 2008Q4 or 2008."
+        )
+    return dates
+
 # %% ../../nbs/01_data/12_dates.ipynb #871f2284
 def _numbered(pairs: Sequence[tuple[int, int]], options: Options) -> list[pd.Period]:
     highest, years = max(number for _, number in pairs), {year for year, _ in pairs}
@@ -64,8 +81,14 @@ def _numbered(pairs: Sequence[tuple[int, int]], options: Options) -> list[pd.Per
     if highest <= 4 and len(years) == 1:
         could = " or ".join(f"{PERIOD_NAMES[frequency]}s" for frequency in fitting)
         raise InputError(f"The periods of {min(years)} could be {could}. Say which with {option('frequency')}.")
+    if 4 < highest < 12 and any((year + 1, 1) in pairs for year in years) and options.frequency != 12:
+        odd = next(f"{year}:{number}" for year, number in pairs if number > 4)
+        if sum(number > 4 for _, number in pairs) < len(years):
+            raise InputError(
+                f"The periods look like quarters, but one is {odd}. Correct it, or set {option('frequency')}."
+            )
     if highest in (2, 4) and {number for _, number in pairs} != {highest}:
-        return [nth_period(year, highest, number) for year, number in pairs]
+        return _even([nth_period(year, highest, number) for year, number in pairs])
     return _days([dt.date(year, number, 1) for year, number in pairs], options)
 
 # %% ../../nbs/01_data/12_dates.ipynb #20bed3ba
@@ -87,7 +110,9 @@ def _days(days: Sequence[dt.date], options: Options) -> list[pd.Period]:
                 f"The dates do not step by months, quarters, half-years or years: {one} and {other} are in one month. "
                 "Correct the date, or average daily and weekly data to months first."
             )
-    return list(to_periods(plain))
+    if {1946, 2045} <= (years := {day.year for day in plain}) and len(years) < 100:
+        raise InputError("Years of two digits leave the century open before 1946. Write them with four digits.")
+    return _even(list(to_periods(plain)))
 
 
 def _either_order(triples: Sequence[tuple[int, int, int]], options: Options) -> list[pd.Period]:
@@ -110,13 +135,7 @@ def _either_order(triples: Sequence[tuple[int, int, int]], options: Options) -> 
         )
     return readings[0]
 
-# %% ../../nbs/01_data/12_dates.ipynb #f63dec18
-def regularity(dates: Sequence[pd.Period]) -> float:
-    """The share of steps between the distinct `dates` that are one period long."""
-    months = np.unique([12 * date.year + date.month for date in set(dates)])
-    return float(np.mean(np.diff(months) == 12 // per_year(dates[0]))) if len(months) > 1 else 0.0
-
-
+# %% ../../nbs/01_data/12_dates.ipynb #2444467f
 def _number_readings(x: np.ndarray, options: Options) -> Iterator[list[pd.Period]]:
     if x.max() < 2200:
         for frequency in (1, 2, 4, 12):
@@ -168,9 +187,9 @@ def with_years(years: Sequence[Form | None], parts: Sequence[object]) -> list[Fo
             joined[i] = ("label", nth_period(year, *part)) if part[0] else ("numbered", (year, part[1]))
             carried = carried or form is None
     order = [form[1] for form in joined if form and form[0] != "number"]
-    if carried and len(set(order)) == len(order) and len({getattr(each, "freqstr", "") for each in order}) == 1:  # noqa: SIM102
-        if order not in (sorted(order), sorted(order, reverse=True)):
-            raise InputError("It is not clear which year each period belongs to. Write the year in every row.")
+    single = len(set(order)) == len(order) and len({getattr(each, "freqstr", "") for each in order}) == 1
+    if carried and single and order not in (sorted(order), sorted(order, reverse=True)):
+        raise InputError("It is not clear which year each period belongs to. Write the year in every row.")
     return joined
 
 

@@ -40,7 +40,7 @@ def _rows(
             raise InputError(f"Eurostat has no values for {query}. Check the codes in its data browser.")
         return rows
 
-    name = reply_name("-".join(["eurostat", dataset, *several(filters.get("geo"))]), query)
+    name = reply_name("-".join(["eurostat", dataset, *sorted(several(filters.get("geo")))]), query)
     return fetch(f"{os.environ.get('TVP_NB_EUROSTAT', ADDRESS)}/{query}", name, "Eurostat", understand, cache, refresh)
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FLAGS', 'as_text', 'carried', 'header_names', 'is_dimension', 'choose_keys', 'one_spelling', 'item_name']
 
-# %% ../../nbs/01_data/15_names.ipynb #02e1c33a
+# %% ../../nbs/01_data/15_names.ipynb #83b06191
 import re
 import unicodedata
 from collections import Counter
@@ -19,7 +19,7 @@ from .axis import TIME
 from .numbers import is_number
 
 FLAGS = re.compile(
-    r"(.*[ _.])?(flags?|status)\b.*|codes|notes?|footnotes?|comments?|obs[ _](?!value).*|.*_q|qualité|last.update|action",
+    r"(.*[ _.])?(flags?|status)\b.*|codes|notes?|footnotes?|comments?|obs[ _](?!value).*|value_q|.*__q|original_value|qualité|last.update|action",
     re.IGNORECASE,
 )
 _CODE = re.compile(r"idbank|key|cdid|mnemonic|(.*[ _])?(id|code)", re.IGNORECASE)
@@ -66,6 +66,9 @@ def header_names(stubs: Sequence[str], rows: Sequence[Sequence[str]]) -> list[st
     best = max(merits, key=lambda i: (merits[i], i))
     labels = sorted((i for i in merits if merits[i][3]), key=lambda i: abs(i - best))
     names = [name or next((rows[i][j] for i in labels if rows[i][j]), "") for j, name in enumerate(rows[best])]
+    names = [
+        re.sub(r".+ \(([^\s(]+(?:[./][\w-]+){3,})\)$", r"\1", name) for name in names
+    ]  # a label that ends in its key
     count = Counter(names)
     shared = [j for j, name in enumerate(names) if name and count[name] > 1]
     columns = [j for j, name in enumerate(names) if name] if 3 * len(shared) > len(names) else shared

@@ -41,7 +41,7 @@ def both_ways(cell: object) -> tuple[float, float]:
     text = text if text.isascii() or re.search("[²³¹⁰-⁹]", text) else unicodedata.normalize("NFKC", text)
     if _MISSING.fullmatch(text):
         return math.nan, math.nan
-    text = re.sub("^[−–] ?|^- ", "-", _FLAG.sub("", text))
+    text = re.sub("^[−–] ?|^- ", "-", _FLAG.sub("", re.sub(" ?[$€£] ?", "", text)))
     point, comma = (
         float(re.sub(f"[{other} '’]", "", text).replace(mark, ".")) if _FORMS[mark].fullmatch(text) else math.inf
         for mark, other in (".,", ",.")

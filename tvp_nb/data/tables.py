@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Body', 'preferred', 'read_sheet']
 
-# %% ../../nbs/01_data/16_tables.ipynb #6ba44340
+# %% ../../nbs/01_data/16_tables.ipynb #f0029933
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..core.errors import InputError, choose
 from .axis import Line, find_axes
-from .names import FLAGS, as_text, choose_keys, header_names, is_dimension, item_name, one_spelling
+from .names import FLAGS, as_text, carried, choose_keys, header_names, is_dimension, item_name, one_spelling
 from .numbers import Column, decimal_marks, is_number, read_column
 from .options import Options, option, within
 from .periods import PERIOD_NAMES, label, per_year, span
@@ -117,7 +117,11 @@ def _values(
         )
     return values
 
-# %% ../../nbs/01_data/16_tables.ipynb #ec59573c
+# %% ../../nbs/01_data/16_tables.ipynb #1211a314
+def _label(body: Body, column: int) -> str:
+    return next(filter(None, map(as_text, body.sheet.cells[body.header, column])), "")
+
+
 def _named(body: Body, series: dict[int, Column], notes: list[str]) -> dict[int, str]:
     names, sheet = body.names(list(series)), body.sheet
     if not any(names.values()):
@@ -132,6 +136,11 @@ def _named(body: Body, series: dict[int, Column], notes: list[str]) -> dict[int,
             )
         if not (np.diff(np.nan_to_num(series[j].point, posinf=0)) == 1).all():  # a count of the rows is no loss
             notes.append(f"The numbers in {sheet.column(j)} have no name and were left out.")
+    if sheet.turned:  # a label without numbers heads the rows below it
+        filled = {j for j in body.columns if any(body.cells(j))} | set(series)
+        sections = dict(zip(body.columns, carried(["" if j in filled else _label(body, j) for j in body.columns])))
+        repeated = {name for name, count in Counter(names.values()).items() if name and count > 1}
+        names = {j: f"{sections[j]}.{name}" if name in repeated and sections[j] else name for j, name in names.items()}
     for name, count in Counter(filter(None, names.values())).items():
         if count > 1:
             one, other, *_ = (sheet.column(j) for j in names if names[j] == name)
@@ -232,16 +241,19 @@ def _table(line: Line, reach: range, options: Options, notes: list[str]) -> pd.D
     headings = body.names(body.columns)
     body = _selected(body, headings, options)
     columns = {j: read_column(body.cells(j).tolist(), options.missing) for j in body.columns}
-    columns = {
-        j: each for j, each in columns.items() if not FLAGS.fullmatch(headings[j]) or each.votes(".") + each.votes(",")
-    }
     values = [
         j
-        for word in ("obs[ _]value", "values?|valeur|wert")
+        for word in ("obs[ _]value(:.*)?", "values?|valeur|wert")
         for j in columns
         if re.fullmatch(word, headings[j].lower())
     ]
     value = values[0] if values and not body.sheet.turned else None
+    flags = {
+        j
+        for j, each in columns.items()
+        if FLAGS.fullmatch(headings[j]) and (values or each.text.any() or not each.numbers.any())
+    }
+    columns = {j: each for j, each in columns.items() if j not in flags}
     keys, groups = _keys(body, headings, columns, value)
     rest = {j: each for j, each in columns.items() if j not in keys and headings[j] not in options.where}
     series = _series(body, rest, headings, value, groups)

@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['decode', 'split_text']
 
-# %% ../../nbs/01_data/09_text.ipynb #445c5985
+# %% ../../nbs/01_data/09_text.ipynb #8665dbb7
 import codecs
 import csv
 import io
 import re
 
 from ..core.errors import InputError
+from .dates import date_form
 from .options import option, within
-from .periods import parse_date
 
 # %% ../../nbs/01_data/09_text.ipynb #d1860726
 def _unicode(content: bytes) -> str:
@@ -71,7 +71,7 @@ def _separator(text: str) -> str:
     counts = {mark: sum(mark in line for line in bare) for mark in "\t;|,"}
     likely = [mark for mark, count in counts.items() if count and 2 * count >= max(counts.values())]
     for mark in likely:
-        if any(parse_date(field.strip('" ')) for line in lines if mark in line for field in line.split(mark)):
+        if any(date_form(field.strip('" ')) for line in lines if mark in line for field in line.split(mark)):
             return mark
     return likely[0] if likely and 3 * counts[likely[0]] >= len(lines) else " "
 
