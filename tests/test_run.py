@@ -143,10 +143,15 @@ def test_read_prints_clean_csv(tvp_nb, tmp_path, economy):
 
 def test_read_takes_options_and_joins_files(tvp_nb, tmp_path):
     (tmp_path / "a.csv").write_text("geo;time;G\nDE;2008Q1;1.234\nFR;2008Q1;1.000\nDE;2008Q2;-999\nFR;2008Q2;1.100\n")
-    (tmp_path / "b.csv").write_text("date,x\n2008-01,1\n2008-02,2\n2008-03,3\n2008-04,4\n")
+    (tmp_path / "b.csv").write_text("date,x\n2008-01,1\n2008-02,2\n2008-03,3\n2008-04,4\n2008-05,5\n")
     done = tvp_nb("read", "a.csv")
     assert done.returncode == 2 and "--decimal" in done.stderr
-    done = tvp_nb("read", "a.csv", "b.csv", *"--decimal comma --where geo=DE --missing -999 --aggregate sum".split())
+    done = tvp_nb(
+        "read",
+        "a.csv",
+        "b.csv",
+        *["--decimal", "comma", "--where", "geo=DE", "--missing", "-999", "--aggregate", "sum"],
+    )
     assert (done.stdout, done.stderr) == ("date,G,x\n2008Q1,1234.0,6.0\n2008Q2,,\n", "")
 
 

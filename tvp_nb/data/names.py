@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['FLAGS', 'as_text', 'carried', 'header_names', 'is_dimension', 'choose_keys', 'one_spelling', 'item_name']
 
-# %% ../../nbs/01_data/15_names.ipynb #83b06191
+# %% ../../nbs/01_data/15_names.ipynb #45597837
 import re
 import unicodedata
 from collections import Counter
@@ -19,7 +19,8 @@ from .axis import TIME
 from .numbers import is_number
 
 FLAGS = re.compile(
-    r"(.*[ _.])?(flags?|status)\b.*|codes|notes?|footnotes?|comments?|obs[ _](?!value).*|value_q|.*__q|original_value|qualité|last.update|action",
+    r"(.*[ _.])?(flags?|status)\b.*|codes|notes?|footnotes?|comments?|"
+    r"obs[ _](?!value).*|value_q|.*__q|original_value|qualité|last.update|action",
     re.IGNORECASE,
 )
 _CODE = re.compile(r"idbank|key|cdid|mnemonic|(.*[ _])?(id|code)", re.IGNORECASE)
@@ -87,7 +88,8 @@ _ITEM = re.compile(
     r"key|series([ _]?(id|code|name))?|na[ _]item|variable|indicator|item|transaction|subject", re.IGNORECASE
 )
 _DIMENSION = re.compile(
-    rf"{_ITEM.pattern}|{_CODE.pattern}|geo|country|pays|land|ref[ _]area|location|iso\w*|\w*code|region|unit|measure|s[ _]adj|sector|horizon",
+    rf"{_ITEM.pattern}|{_CODE.pattern}|geo|country|pays|land|ref[ _]area|location|"
+    r"iso\w*|\w*code|region|unit|measure|s[ _]adj|sector|horizon",
     re.IGNORECASE,
 )
 

@@ -160,9 +160,8 @@ def _note_losses(
             and not _is_series(column)
             and (column.numbers.any() or 2 * with_digits > len(column.cells[:50]))
         ):
-            notes.append(
-                f"{headings[j]!r} ({body.sheet.column(j)}) holds text like {column.cells[int(column.text.argmax())]!r} and was left out."
-            )
+            text = column.cells[int(column.text.argmax())]
+            notes.append(f"{headings[j]!r} ({body.sheet.column(j)}) holds text like {text!r} and was left out.")
     short = [row for row in body.rows if body.sheet.cells[row, max(series)] is None]
     if short and not body.sheet.turned:
         notes.append(f"Fields are lacking in {body.sheet.row(short[0])}. They were taken to be the last ones.")
