@@ -5,12 +5,11 @@
 # %% auto #0
 __all__ = ['FLAGS', 'as_text', 'carried', 'header_names', 'is_dimension', 'choose_keys', 'one_spelling', 'item_name']
 
-# %% ../../nbs/01_data/15_names.ipynb #45597837
+# %% ../../nbs/01_data/15_names.ipynb #2f7d72a2
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -56,7 +55,10 @@ def _merit(stub: str, row: Sequence[str]) -> tuple[bool, ...]:
 # %% ../../nbs/01_data/15_names.ipynb #5a31f252
 def carried(row: Sequence[str]) -> list[str]:
     """`row` with each blank filled from its left."""
-    return list(accumulate(row, lambda left, text: text or left))
+    filled: list[str] = []
+    for text in row:
+        filled.append(text or (filled[-1] if filled else ""))
+    return filled
 
 
 def header_names(stubs: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
