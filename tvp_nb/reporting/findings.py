@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['duration', 'change_sentence', 'findings', 'cautions']
 
-# %% ../../nbs/11_reporting/00_findings.ipynb #33e08fb1
+# %% ../../nbs/11_reporting/00_findings.ipynb #05b973a0
 import numpy as np
 import xarray as xr
 
+from ..data.extremes import extreme_dates
 from ..data.periods import PERIOD_NAMES, label, per_year
 from ..multipliers.bands import bands
 from ..multipliers.multiplier import Multiplier
@@ -74,17 +75,22 @@ def findings(m: Multiplier) -> list[str]:
 
 # %% ../../nbs/11_reporting/00_findings.ipynb #7dda9d53
 def cautions(m: Multiplier) -> list[str]:
-    """Reasons in the data to doubt `m`."""
-    data, found = m.posterior.data, []
-    amounts = [name for name, kind in data.transforms.items() if kind != "level"]
-    growth = np.log(data.levels[amounts]).diff().dropna()
-    distance = (growth - growth.median()).abs()
-    surprise = (distance / (1.4826 * distance.median())).max(axis=1)  # in robust standard deviations
-    if surprise.max() > 10:
-        date = label(surprise.idxmax())
+    """What was done about extreme dates, and reasons to doubt `m`."""
+    post, found = m.posterior, []
+    extreme = ", ".join(extreme_dates(post.data))
+    if "outlier_scale" in post.draws:
+        reason = f"The data for {extreme} are extreme, so the" if extreme else "The"
+        found.append(f"{reason} model allows for outliers: one-off giant shocks get little weight.")
+    elif extreme:
         found.append(
-            f"Caution: the data for {date} are extreme. Check them, and compare with a sample that leaves them out."
+            f"Caution: the data for {extreme} are extreme. Check them, and compare with a run with --outliers."
         )
-    if per_year(data.index) == 1:
+    if (explosive := float(post.explosive.mean())) > 0.1:
+        found.append(
+            f"Caution: {100 * explosive:.0f} % of the draws are explosive. They are kept, and widen the bands at long horizons."
+        )
+    if post.settings.get("stable_movement", 1) < 0.01:
+        found.append("Caution: the chain sticks at the stability restriction. Try growth rates, or the default prior.")
+    if per_year(post.data.index) == 1:
         found.append("Caution: within a year spending can react to output, which these estimates assume it does not.")
     return found
