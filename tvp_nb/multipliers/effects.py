@@ -150,5 +150,5 @@ class Effect(Paths):
 def effect(responses: Responses, draws: xr.DataArray, title: str, unit: str) -> Effect:
     """`draws` that were computed from `responses`, as a result."""
     posterior, draws.data.flags.writeable = responses.posterior, False
-    about = About(title, unit, responses.found, posterior.state is not None)
+    about = About(title, unit, responses.found, "thin" in posterior.settings)
     return Effect(draws, posterior.dates, about, partial(count_draws, posterior, responses.found))

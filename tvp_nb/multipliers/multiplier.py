@@ -94,7 +94,7 @@ class Multiplier(Paths):
     def _about(self) -> About:
         name = self.kind.replace("_", "-")
         own = self.found & ~self.posterior.explosive.data if self.kind == "long_run" else self.found
-        chains = self.posterior.state is not None
+        chains = "thin" in self.posterior.settings
         return About(f"{name.capitalize()} multiplier", f"{self.response} per unit of {self.spending}", own, chains)
 
     def _horizon(self, horizon: float | None) -> float:
