@@ -5,19 +5,19 @@
 # %% auto #0
 __all__ = ['predictive_scores']
 
-# %% ../../nbs/06_convergence/11_predictive.ipynb #7b54e0d4
+# %% ../../nbs/06_convergence/11_predictive.ipynb #cf989993
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from ..posterior.future import Motion
 
 from .likelihoods import date_likelihoods, log_mean, unrestricted
 from ..core.errors import InputError, whole
 from ..core.machine import in_parallel, progress_bar
 from ..data.periods import locate
-from ..estimators.labelling import restore, state_of
+from ..estimators.labelling import LAYOUT, restore, state_of
 from ..estimators.tvpvar import SamplerError
-from ..gibbs.outliers import LARGEST_SCALE
 from ..gibbs.record import Record, advance, new_record
 from ..gibbs.sweep import new_chain
 from ..posterior.posterior import Posterior
@@ -27,18 +27,12 @@ from ..priors.least_squares import Array
 # %% ../../nbs/06_convergence/11_predictive.ipynb #6512d618
 def _one_step_on(record: Record, rng: np.random.Generator) -> dict[str, Array]:
     """The draws in `record`, with the paths that the likelihood needs simulated one date further."""
-    draws, count = {name: array for name, array in record._asdict().items() if array.size}, len(record.cov)
-    latest = {"breaks": rng.random((count, 3)) < draws.get("break_chance", 1.0)}
+    draws = {name: array for name, array in record._asdict().items() if array.size or name in LAYOUT}
+    motion = Motion(draws)
+    latest = {"breaks": motion.breaks(rng)}
     for number, block, name in ((1, "cov", "contemporaneous"), (2, "vol", "log_variance")):
-        path, sd = getattr(record, name), getattr(record, f"{block}_drift")
-        step = rng.normal(size=sd.shape)
-        full = draws.get(f"{block}_drift_matrix")
-        step = sd * step if full is None else np.einsum("dij,dj->di", np.linalg.cholesky(full), step)
-        draws[name], latest[name] = path, path[:, -1] + latest["breaks"][:, [number]] * step
-    if (chance := draws.get("outlier_chance")) is not None:
-        latest["outlier_scale"] = np.where(
-            rng.random(chance.shape) < chance, rng.integers(2, LARGEST_SCALE + 1, chance.shape), 1
-        )
+        latest[name] = draws[name][:, -1] + latest["breaks"][:, [number]] * motion.step(block, rng)
+    latest["outlier_scale"] = motion.outlier_scales(rng)
     return draws | {
         name: np.concatenate([draws[name], last[:, None]], axis=1) for name, last in latest.items() if name in draws
     }

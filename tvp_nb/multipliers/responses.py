@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Responses', 'respond']
 
-# %% ../../nbs/08_multipliers/01_responses.ipynb #d362276f
+# %% ../../nbs/08_multipliers/01_responses.ipynb #34ee193f
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -16,6 +16,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 import xarray as xr
+from .future_drift import propagate_with_drift
+from ..posterior.future import pick_seed, sampler_numbers, switch
 
 from ..core.display import Shown
 from ..core.errors import InputError, choose, whole
@@ -48,6 +50,7 @@ class Responses(Shown):
     impact: Array  # (chain, draw, date, variable) horizon 0, for all the model's variables
     found: np.ndarray  # (chain, draw, date) False where the scheme found no shock, and another draw stands in
     duration: float = 1  # for how many periods the shock recurs
+    drift_seed: int | None = None  # the seed of the simulated drift; None if the coefficients are frozen
 
     def unit(self, variable: str) -> str:
         """What a response of `variable` is measured in."""
@@ -70,17 +73,22 @@ class Responses(Shown):
     def _of(self, variable: str) -> xr.DataArray:
         return self.draws.sel(response=choose(variable, self.draws["response"].values.tolist(), "response"), drop=True)
 
+    def _frozen(self, purpose: str) -> Responses:
+        if self.drift_seed is not None:
+            raise InputError(f"{purpose} needs frozen parameters. Compute the responses with drift=False.")
+        return self
+
     def sustained(self, periods: int) -> Responses:
         """Responses to the same shock in each of `periods` periods: 20 is a five-year programme in quarterly data."""
         from tvp_nb.multipliers.programmes import sustain
 
-        return sustain(self, whole(periods, "periods"))
+        return sustain(self._frozen("A lasting shock"), whole(periods, "periods"))
 
     def permanent(self) -> Responses:
         """Responses to the same shock in every period from now on."""
         from tvp_nb.multipliers.programmes import sustain
 
-        return sustain(self, np.inf)
+        return sustain(self._frozen("A lasting shock"), np.inf)
 
     def in_money(self, variable: str, level: object = None, *, size: float | None = None) -> Effect:
         """A response in the units of the data: times the "mean", "first" or "last" `level`, or that at a date.
@@ -109,7 +117,7 @@ class Responses(Shown):
         """The limit of the cumulative multiplier. Explosive draws have none: they are left out and counted."""
         from tvp_nb.multipliers.long_run import long_run
 
-        return long_run(self, response, share)
+        return long_run(self._frozen("The long run"), response, share)
 
     def multiplier(
         self,
@@ -162,12 +170,19 @@ class Responses(Shown):
         lasting = {1: "", np.inf: ", repeated in every period"}.get(
             self.duration, f", repeated for {self.duration} periods"
         )
+        lasting += ", with the coefficients drifting on" * (self.drift_seed is not None)
         title = f"Median responses {when}to a shock to {self.spending} of {size}{lasting}.{in_words(self.counts())}"
         return title, last.to_pandas().round(3)
 
 # %% ../../nbs/08_multipliers/01_responses.ipynb #ace701de
 def respond(
-    posterior: Posterior, scheme: Scheme, horizon: int, scale: str, variables: Iterable[str] | None
+    posterior: Posterior,
+    scheme: Scheme,
+    horizon: int,
+    scale: str,
+    variables: Iterable[str] | None,
+    drift: bool = False,
+    seed: int | None = None,
 ) -> Responses:
     """The responses of `variables`, and always of spending, at every date of `posterior`."""
     if not isinstance(scheme, Scheme) or isinstance(scheme, type):
@@ -182,6 +197,7 @@ def respond(
             "There are no draws or no dates to compute responses from. Let the sampler finish, and name a date."
         )
     require_memory(int(np.prod(shape)), "The responses", "Name fewer dates or variables, or shorten the horizon.")
+    numbers, seed = sampler_numbers(posterior) if switch(drift, "drift") else None, pick_seed(seed)
     impact, found = identify(posterior, scheme)
     size, result, values = impact[..., names.index(scheme.spending)].copy(), np.empty(shape), coef.to_numpy()
     if scale == "percent":
@@ -189,16 +205,20 @@ def respond(
 
     def fill(part: tuple[int, slice]) -> None:
         cases = values[part].reshape(-1, *coef.shape[3:]), impact[part].reshape(-1, len(names))
-        paths = propagate(*cases, posterior.lags, horizon).transpose(1, 2, 0)[:, kept]
-        growing = posterior.cumulated[kept]
+        if numbers is None:
+            paths = propagate(*cases, posterior.lags, horizon)
+        else:
+            paths = propagate_with_drift(posterior, numbers, part, cases[1], horizon, seed)
+        paths, growing = paths.transpose(1, 2, 0)[:, kept], posterior.cumulated[kept]
         paths[:, growing] = paths[:, growing].cumsum(axis=0)
         result[part] = paths.transpose(2, 0, 1).reshape(-1, *shape[2:])
 
-    in_parallel(fill, [(chain, piece) for chain in range(shape[0]) for piece in pieces(shape[1], 2000 // shape[2])])
+    batches = pieces(shape[1], 50 if drift else 2000 // shape[2])
+    in_parallel(fill, [(chain, piece) for chain in range(shape[0]) for piece in batches])
     for array in (result, size, impact):
         stand_in(array, found).flags.writeable = False
     leading = {dim: coef[dim].to_numpy() for dim in ("chain", "draw", "date")}
     coords = {**leading, "horizon": np.arange(horizon + 1), "response": [names[i] for i in kept]}
     draws = xr.DataArray(result, coords, list(coords), "responses")
     sizes = xr.DataArray(size, leading, list(leading), "shock_size")
-    return Responses(draws, sizes, posterior, scheme.spending, scale, impact, found)
+    return Responses(draws, sizes, posterior, scheme.spending, scale, impact, found, drift_seed=seed if drift else None)

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Posterior']
 
-# %% ../../nbs/04_posterior/00_posterior.ipynb #6391aad7
+# %% ../../nbs/04_posterior/00_posterior.ipynb #19ac2d1b
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -27,6 +27,9 @@ from ..priors.prior import Prior
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from tvp_nb.multipliers.forecasts import Forecast
+    from tvp_nb.multipliers.history import HistoricalDecomposition
+    from tvp_nb.multipliers.variance import VarianceDecomposition
 
     from tvp_nb.identification.recursive import Scheme
     from tvp_nb.identification.shocks import Shocks
@@ -124,14 +127,60 @@ class Posterior(Shown):
         scale: str = "percent",
         dates: Iterable[object] | None = None,
         variables: Iterable[str] | None = None,
+        drift: bool = False,
+        seed: int | None = None,
     ) -> Responses:
         """Responses of levels to a shock of 1 % of spending on impact, or of one s.d. with `scale="sd"`.
 
-        Naming `dates` or `variables` saves time and memory.
+        Naming `dates` or `variables` saves time and memory. The coefficients stay as they were at the date of the shock,
+        unless `drift` is set: then they drift on, in a simulation that `seed` fixes.
         """
         from tvp_nb.multipliers.responses import respond
 
-        return respond(self.at(dates), scheme, horizon, scale, variables)
+        return respond(self.at(dates), scheme, horizon, scale, variables, drift, seed)
+
+    def variance_decomposition(
+        self,
+        scheme: Scheme,
+        horizon: int = 20,
+        *,
+        levels: bool = False,
+        dates: Iterable[object] | None = None,
+        variables: Iterable[str] | None = None,
+    ) -> VarianceDecomposition:
+        """Each shock's share in the variance of forecast errors, by date. `levels` cumulates "growth" variables.
+
+        Naming `dates` or `variables` saves time and memory.
+        """
+        from tvp_nb.multipliers.variance import decompose_variance
+
+        return decompose_variance(self.at(dates), scheme, horizon, levels, variables)
+
+    def historical_decomposition(
+        self, scheme: Scheme, *, start: object = None, levels: bool = False
+    ) -> HistoricalDecomposition:
+        """What the shocks from `start` on contributed to the data in each period. `levels` cumulates "growth" variables."""
+        from tvp_nb.multipliers.history import decompose_history
+
+        return decompose_history(self, scheme, start, levels)
+
+    def forecast(
+        self,
+        horizon: int = 12,
+        *,
+        exog: pd.DataFrame | pd.Series | None = None,
+        levels: bool = False,
+        drift: bool = True,
+        paths: int = 2000,
+        seed: int | None = None,
+    ) -> Forecast:
+        """At least `paths` simulated futures of `horizon` periods: as the model sees them, or in the raw data's `levels`.
+
+        Time-varying parameters drift on unless `drift` is False. `exog` holds the future values of exogenous series.
+        """
+        from tvp_nb.multipliers.forecasts import forecast
+
+        return forecast(self, horizon, exog, levels, drift, paths, seed)
 
     def shocks(self, scheme: Scheme) -> Shocks:
         """The spending shocks that hit the economy in each period, in standard deviations."""
