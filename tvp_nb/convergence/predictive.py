@@ -10,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from ..posterior.future import Motion
 
 from .likelihoods import date_likelihoods, log_mean, unrestricted
 from ..core.errors import InputError, whole
@@ -20,6 +19,7 @@ from ..estimators.labelling import LAYOUT, restore, state_of
 from ..estimators.tvpvar import SamplerError
 from ..gibbs.record import Record, advance, new_record
 from ..gibbs.sweep import new_chain
+from ..posterior.future import Motion
 from ..posterior.posterior import Posterior
 from ..priors.calibration import Calibration
 from ..priors.least_squares import Array

@@ -16,8 +16,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 import xarray as xr
-from .future_drift import propagate_with_drift
-from ..posterior.future import pick_seed, sampler_numbers, switch
 
 from ..core.display import Shown
 from ..core.errors import InputError, choose, whole
@@ -28,6 +26,8 @@ from ..identification.recursive import Scheme
 from ..identification.shocks import identify, stand_in
 from .bands import bands, tidy
 from .counts import count_draws, in_words
+from .future_drift import propagate_with_drift
+from ..posterior.future import pick_seed, sampler_numbers, switch
 from ..posterior.posterior import Posterior
 from ..priors.least_squares import Array
 

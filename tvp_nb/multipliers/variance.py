@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['REST', 'named_shocks', 'with_means', 'subject', 'VarianceDecomposition', 'decompose_variance']
 
-# %% ../../nbs/08_multipliers/21_variance.ipynb #a3fe3ef8
+# %% ../../nbs/08_multipliers/21_variance.ipynb #d3d48c3f
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -21,7 +21,7 @@ import xarray as xr
 from ..core.display import Shown
 from ..core.errors import InputError, choose, whole
 from ..core.machine import in_parallel, pieces, require_memory
-from ..data.periods import PERIOD_NAMES, label, per_year
+from ..data.periods import label
 from ..identification.propagation import propagate
 from ..identification.recursive import Recursive, Scheme
 from ..identification.shocks import identify, stand_in
@@ -111,7 +111,7 @@ class VarianceDecomposition(Shown):
     def _overview(self) -> tuple[str, pd.DataFrame]:
         post, last = self.posterior, self.draws.isel(date=-1, horizon=-1).mean(["chain", "draw"])
         when = f" in {label(post.dates[-1])}" * (post.samples is None or len(post.dates) > 1)
-        title = f"Mean shares in the variance{when}, at a horizon of {last['horizon'].item()} {PERIOD_NAMES[per_year(post.dates)]}s."
+        title = f"Mean shares in the variance{when}, at horizon {last['horizon'].item()}."
         table = last.to_pandas().rename(lambda name: subject(post, name, self.levels))
         return title + in_words(count_draws(post, self.found)), table.round(3)
 

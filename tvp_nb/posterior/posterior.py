@@ -27,14 +27,14 @@ from ..priors.prior import Prior
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from tvp_nb.multipliers.forecasts import Forecast
-    from tvp_nb.multipliers.history import HistoricalDecomposition
-    from tvp_nb.multipliers.variance import VarianceDecomposition
 
     from tvp_nb.identification.recursive import Scheme
     from tvp_nb.identification.shocks import Shocks
+    from tvp_nb.multipliers.forecasts import Forecast
+    from tvp_nb.multipliers.history import HistoricalDecomposition
     from tvp_nb.multipliers.multiplier import Multiplier
     from tvp_nb.multipliers.responses import Responses
+    from tvp_nb.multipliers.variance import VarianceDecomposition
 
 # %% ../../nbs/04_posterior/00_posterior.ipynb #f586957a
 @dataclass(frozen=True, eq=False, repr=False)
