@@ -1,6 +1,7 @@
 """Run every chapter's examples and inline tests against the exported package.
 
 nbdev's own runner executes the notebook's copy of the code, so it would miss an import that was not exported.
+The lessons run in test_course.py, with their solutions.
 """
 
 import importlib
@@ -12,7 +13,10 @@ import nbformat
 import pytest
 
 NBS = Path(__file__).parents[1] / "nbs"
-CHAPTERS = sorted(p for p in NBS.rglob("*.ipynb") if not {"replications", ".ipynb_checkpoints"} & set(p.parts))
+LESSONS = set(NBS.glob("course/0[1-9]_*.ipynb"))
+CHAPTERS = sorted(
+    p for p in set(NBS.rglob("*.ipynb")) - LESSONS if not {"replications", ".ipynb_checkpoints"} & set(p.parts)
+)
 
 
 def code_cells(path):

@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['copy_book', 'open_lab']
 
-# %% ../../nbs/11_reporting/30_lab.ipynb #2a15f7cb
+# %% ../../nbs/11_reporting/30_lab.ipynb #0280e612
 import importlib.util
 import os
+import warnings
 from pathlib import Path
 
-from ..core.errors import InputError
+from ..core.errors import InputError, Note
 from ..core.files import atomic
 from .runner import book
 
@@ -43,6 +44,9 @@ def open_lab(folder: Path, browser: bool = True, port: int | None = None) -> Non
         raise InputError(
             f'JupyterLab is not installed. Get it with: pip install "tvp_nb[lab]". Or open {folder} in your own editor.'
         )
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        remedy = f'Run this as an ordinary user, or start it yourself: jupyter lab --allow-root "{folder}"'
+        warnings.warn(f"JupyterLab does not start as root unless its settings allow it. {remedy}", Note, stacklevel=2)
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     from jupyterlab.labapp import LabApp
 
