@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['copy_book', 'open_lab']
 
-# %% ../../nbs/11_reporting/30_lab.ipynb #0280e612
+# %% ../../nbs/11_reporting/30_lab.ipynb #683180c8
 import importlib.util
 import os
 import warnings
 from pathlib import Path
+from typing import Any
 
 from ..core.errors import InputError, Note
 from ..core.files import atomic
@@ -37,7 +38,13 @@ def copy_book(folder: Path) -> tuple[list[Path], list[Path]]:
             raise InputError(f"Cannot copy the book to {target}: {error.strerror}. Choose another folder.") from None
     return copied, different
 
-# %% ../../nbs/11_reporting/30_lab.ipynb #dce307fd
+# %% ../../nbs/11_reporting/30_lab.ipynb #666d1e23
+def _without_news(_handler: object, page: dict[str, Any]) -> dict[str, Any]:
+    """Keep JupyterLab from asking whether to fetch news."""
+    disabled = [*page.get("disabledExtensions", []), "@jupyterlab/apputils-extension:announcements"]
+    return page | {"disabledExtensions": disabled}
+
+
 def open_lab(folder: Path, browser: bool = True, port: int | None = None) -> None:
     """Serve `folder` with JupyterLab on this machine, until it is shut down."""
     if importlib.util.find_spec("jupyterlab") is None:
@@ -53,4 +60,5 @@ def open_lab(folder: Path, browser: bool = True, port: int | None = None) -> Non
     options = [f"--ServerApp.root_dir={folder.resolve()}", "--LabApp.default_url=/lab/tree/index.ipynb"]
     options += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
     options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
-    LabApp.launch_instance(options + ["--no-browser"] * (not browser) + [f"--port={port}"] * (port is not None))
+    options += ["--no-browser"] * (not browser) + [f"--port={port}"] * (port is not None)
+    LabApp.initialize_server(options, tornado_settings={"page_config_hook": _without_news}).start()
