@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/11_reporting/09_interface.ipynb #5cd6be39
+# %% ../nbs/11_reporting/09_interface.ipynb #f067fa0b
 # ruff: noqa: F401
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -33,11 +33,15 @@ if TYPE_CHECKING:
     from tvp_nb.multipliers.countries import average_countries
     from tvp_nb.multipliers.debt import DebtLaw
     from tvp_nb.multipliers.effects import Effect
+    from tvp_nb.multipliers.forecasts import Forecast
+    from tvp_nb.multipliers.history import HistoricalDecomposition
     from tvp_nb.multipliers.local_projections import local_projections
     from tvp_nb.multipliers.multiplier import Multiplier
     from tvp_nb.multipliers.responses import Responses
     from tvp_nb.multipliers.sensitivity import prior_sensitivity
+    from tvp_nb.multipliers.variance import VarianceDecomposition
     from tvp_nb.plots.convergence import plot_trace
+    from tvp_nb.plots.explorer import explore
     from tvp_nb.plots.together import plot_together
     from tvp_nb.posterior.posterior import Posterior
     from tvp_nb.posterior.storage import load
@@ -65,11 +69,15 @@ _MODULES = {
     "multipliers.countries": ["average_countries"],
     "multipliers.debt": ["DebtLaw"],
     "multipliers.effects": ["Effect"],
+    "multipliers.forecasts": ["Forecast"],
+    "multipliers.history": ["HistoricalDecomposition"],
     "multipliers.local_projections": ["local_projections"],
     "multipliers.multiplier": ["Multiplier"],
     "multipliers.responses": ["Responses"],
     "multipliers.sensitivity": ["prior_sensitivity"],
+    "multipliers.variance": ["VarianceDecomposition"],
     "plots.convergence": ["plot_trace"],
+    "plots.explorer": ["explore"],
     "plots.together": ["plot_together"],
     "posterior.posterior": ["Posterior"],
     "posterior.storage": ["load"],

@@ -79,6 +79,6 @@ def average_countries(
         title,
         f"{response} per unit of {first.spending}",
         own.reshape(like.shape[:3]),
-        first.posterior.state is not None,
+        "thin" in first.posterior.settings,
     )
     return Effect(draws, first.posterior.dates, about, partial(_counts, parts))
