@@ -1,3 +1,4 @@
+# `python start.py book` renders this with smalldocs. It uses only options of Quarto, but is not tested with Quarto itself.
 project:
   type: website
   output-dir: _site
@@ -10,15 +11,20 @@ execute:
 format:
   html:
     toc: true
-    html-math-method: katex
+    html-math-method: mathjax
+    css: website/style.css
+    theme: default
+    code-overflow: wrap
 
 website:
   title: "tvp_nb"
   page-navigation: true
   sidebar:
     style: docked
+    collapse-level: 1
     contents:
       - nbs/index.ipynb
+      - nbs/01_reference.ipynb
       - section: "Data"
         contents:
           - nbs/01_data/00_periods.ipynb

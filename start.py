@@ -2,6 +2,7 @@
 
 python start.py run [OPTIONS]    the main job; any other tvp-nb command works too
 python start.py test [OPTIONS]   the tests; options go to pytest
+python start.py book             the book as a website, in _site/
 
 The environment is `.venv` beside this file, or the folder that TVP_NB_VENV names.
 """
@@ -39,7 +40,11 @@ def main(command: str = "", *options: str) -> int:
         sys.exit(__doc__)
     if command == "test":
         return subprocess.call([set_up("[dev]") / "python", "-m", "pytest", *options], cwd=ROOT)
-    child = subprocess.Popen([set_up("") / "tvp-nb", command, *options])
+    if command == "book":
+        return subprocess.call([set_up("[book]") / "python", ROOT / "website" / "build.py"])
+    on_cluster = any(option.startswith("--scheduler") for option in options)
+    extras = "[lab]" if command == "lab" else "[cluster]" if on_cluster else ""
+    child = subprocess.Popen([set_up(extras) / "tvp-nb", command, *options])
     try:
         return child.wait()
     except KeyboardInterrupt:  # the child got the same Ctrl-C, and needs a moment to tidy up
