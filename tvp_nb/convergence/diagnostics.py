@@ -29,6 +29,7 @@ def parameter_blocks(posterior: Posterior) -> dict[str, list[xr.DataArray]]:
         "covariances": [draws["contemporaneous"]],
         "volatilities": [draws["log_variance"]],
         "drift variances": [draws[name] for name in ("coef_drift", "cov_drift", "vol_drift")],
+        "break and outlier chances": [draws[name] for name in ("break_chance", "outlier_chance") if name in draws],
     }
 
 
