@@ -173,6 +173,8 @@ website:
         contents:
           - nbs/12_checks/00_choosing_the_prior.ipynb
           - nbs/12_checks/01_joint_distribution.ipynb
+          - nbs/12_checks/05_departures.ipynb
+          - nbs/12_checks/06_limits.ipynb
       - section: "Replications"
         contents:
           - nbs/replications/run.ipynb

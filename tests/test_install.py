@@ -4,6 +4,7 @@ Nothing is downloaded: the new environment borrows those dependencies from this 
 """
 
 import ast
+import functools
 import os
 import shutil
 import stat
@@ -23,6 +24,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+providers = functools.cache(packages_distributions)
 ROOT = Path(__file__).parents[1]
 TINY = ["--draws", "20", "--burn", "20", "--thin", "1", "--chains", "2", "--horizon", "4", "--no-progress"]
 
@@ -47,9 +49,8 @@ def imported(source):
 
 def undeclared(sources, *extras):
     allowed = {canonicalize_name(need.name) for extra in (None, *extras) for need in declared(extra)}
-    providers = packages_distributions()
     names = set().union(*map(imported, sources))
-    return {name for name in names if not allowed & set(map(canonicalize_name, providers.get(name, [name])))}
+    return {name for name in names if not allowed & set(map(canonicalize_name, providers().get(name, [name])))}
 
 
 def test_package_imports_only_what_it_declares():
