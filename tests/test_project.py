@@ -57,7 +57,9 @@ def notebooks():
 
 
 def test_navigation_lists_every_notebook():
-    listed = re.findall(r"nbs/[\w/-]+\.ipynb", str(yaml.safe_load((ROOT / "_quarto.yml").read_text())["website"]))
+    listed = re.findall(
+        r"nbs/[\w/-]+\.ipynb", str(yaml.safe_load((ROOT / "_quarto.yml").read_text("utf-8"))["website"])
+    )
     assert sorted(listed) == sorted(path.relative_to(ROOT).as_posix() for path in notebooks())
 
 
