@@ -22,7 +22,7 @@ ROOT = Path(__file__).resolve().parents[1]
 REFERENCE = ROOT / "nbs" / "01_reference.ipynb"
 HOME = '<!doctype html><meta http-equiv="refresh" content="0; url=nbs/index.html"><a href="nbs/index.html">tvp_nb</a>\n'
 # Without `noundefined`, an unknown TeX command is an error that a check can find, and not just red text.
-MATHJAX = """<script>MathJax = {{tex: {{packages: {{"[-]": ["noundefined"]}}}}, svg: {{fontCache: "global"}},
+MATHJAX = """<script>MathJax = {{tex: {{packages: {{"[-]": ["noundefined"]}}}}, svg: {{fontCache: "global", scale: 0.92}},
 options: {{enableMenu: false}}}};</script><script src="{up}site_libs/mathjax/tex-svg-full.js" defer></script>"""
 
 
