@@ -5,12 +5,14 @@
 # %% auto #0
 __all__ = ['copy_book', 'open_lab']
 
-# %% ../../nbs/11_reporting/30_lab.ipynb #2a15f7cb
+# %% ../../nbs/11_reporting/30_lab.ipynb #683180c8
 import importlib.util
 import os
+import warnings
 from pathlib import Path
+from typing import Any
 
-from ..core.errors import InputError
+from ..core.errors import InputError, Note
 from ..core.files import atomic
 from .runner import book
 
@@ -36,17 +38,27 @@ def copy_book(folder: Path) -> tuple[list[Path], list[Path]]:
             raise InputError(f"Cannot copy the book to {target}: {error.strerror}. Choose another folder.") from None
     return copied, different
 
-# %% ../../nbs/11_reporting/30_lab.ipynb #dce307fd
+# %% ../../nbs/11_reporting/30_lab.ipynb #666d1e23
+def _without_news(_handler: object, page: dict[str, Any]) -> dict[str, Any]:
+    """Keep JupyterLab from asking whether to fetch news."""
+    disabled = [*page.get("disabledExtensions", []), "@jupyterlab/apputils-extension:announcements"]
+    return page | {"disabledExtensions": disabled}
+
+
 def open_lab(folder: Path, browser: bool = True, port: int | None = None) -> None:
     """Serve `folder` with JupyterLab on this machine, until it is shut down."""
     if importlib.util.find_spec("jupyterlab") is None:
         raise InputError(
             f'JupyterLab is not installed. Get it with: pip install "tvp_nb[lab]". Or open {folder} in your own editor.'
         )
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        remedy = f'Run this as an ordinary user, or start it yourself: jupyter lab --allow-root "{folder}"'
+        warnings.warn(f"JupyterLab does not start as root unless its settings allow it. {remedy}", Note, stacklevel=2)
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
     from jupyterlab.labapp import LabApp
 
     options = [f"--ServerApp.root_dir={folder.resolve()}", "--LabApp.default_url=/lab/tree/index.ipynb"]
     options += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
     options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
-    LabApp.launch_instance(options + ["--no-browser"] * (not browser) + [f"--port={port}"] * (port is not None))
+    options += ["--no-browser"] * (not browser) + [f"--port={port}"] * (port is not None)
+    LabApp.initialize_server(options, tornado_settings={"page_config_hook": _without_news}).start()
