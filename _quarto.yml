@@ -24,6 +24,7 @@ website:
     collapse-level: 1
     contents:
       - nbs/index.ipynb
+      - nbs/00_start.ipynb
       - nbs/01_reference.ipynb
       - section: "Data"
         contents:
@@ -79,6 +80,7 @@ website:
           - nbs/04_posterior/00_posterior.ipynb
           - nbs/04_posterior/01_storage.ipynb
           - nbs/04_posterior/02_probabilities.ipynb
+          - nbs/04_posterior/10_future.ipynb
       - section: "Estimators"
         contents:
           - nbs/05_estimators/00_tvpvar.ipynb
@@ -123,6 +125,11 @@ website:
           - nbs/08_multipliers/09_counterfactuals.ipynb
           - nbs/08_multipliers/10_countries.ipynb
           - nbs/08_multipliers/11_debt.ipynb
+          - nbs/08_multipliers/20_future_drift.ipynb
+          - nbs/08_multipliers/21_variance.ipynb
+          - nbs/08_multipliers/22_history.ipynb
+          - nbs/08_multipliers/23_beyond_the_sample.ipynb
+          - nbs/08_multipliers/24_forecasts.ipynb
           - nbs/08_multipliers/50_local_projections.ipynb
           - nbs/08_multipliers/60_sensitivity.ipynb
       - section: "Why multipliers move"
@@ -144,12 +151,15 @@ website:
           - nbs/10_plots/03_together.ipynb
           - nbs/10_plots/04_change.ipynb
           - nbs/10_plots/05_checks.ipynb
+          - nbs/10_plots/10_decompositions.ipynb
+          - nbs/10_plots/11_fans.ipynb
           - nbs/10_plots/20_determinants.ipynb
           - nbs/10_plots/21_anticipation.ipynb
           - nbs/10_plots/29_local_projections.ipynb
           - nbs/10_plots/30_sensitivity.ipynb
           - nbs/10_plots/40_probabilities.ipynb
           - nbs/10_plots/41_convergence.ipynb
+          - nbs/10_plots/60_explorer.ipynb
       - section: "Reports and commands"
         contents:
           - nbs/11_reporting/00_findings.ipynb
@@ -178,6 +188,15 @@ website:
       - section: "Replications"
         contents:
           - nbs/replications/run.ipynb
+      - section: "The course"
+        contents:
+          - nbs/course/00_guide.ipynb
+          - nbs/course/01_fixed_var.ipynb
+          - nbs/course/02_kalman.ipynb
+          - nbs/course/03_gibbs.ipynb
+          - nbs/course/04_convergence.ipynb
+          - nbs/course/05_identification.ipynb
+          - nbs/course/06_determinants.ipynb
       - section: "Appendix: foundations"
         contents:
           - nbs/00_core/00_errors.ipynb
