@@ -105,6 +105,7 @@ def main() -> int:
         print(f"Updated {REFERENCE.relative_to(ROOT)}.")
     problems = build(ROOT / "_site")
     print(*problems, f"The book is {ROOT / '_site' / 'index.html'}", sep="\n")
+    print("Its search box needs a server: python -m http.server --bind 127.0.0.1 --directory _site")
     return 1 if problems else 0
 
 
