@@ -1,3 +1,4 @@
+# `python start.py book` renders this with smalldocs. It uses only options of Quarto, but is not tested with Quarto itself.
 project:
   type: website
   output-dir: _site
@@ -10,15 +11,21 @@ execute:
 format:
   html:
     toc: true
-    html-math-method: katex
+    html-math-method: mathjax
+    css: website/style.css
+    theme: default
+    code-overflow: wrap
 
 website:
   title: "tvp_nb"
   page-navigation: true
   sidebar:
     style: docked
+    collapse-level: 1
     contents:
       - nbs/index.ipynb
+      - nbs/00_start.ipynb
+      - nbs/01_reference.ipynb
       - section: "Data"
         contents:
           - nbs/01_data/00_periods.ipynb
@@ -73,6 +80,7 @@ website:
           - nbs/04_posterior/00_posterior.ipynb
           - nbs/04_posterior/01_storage.ipynb
           - nbs/04_posterior/02_probabilities.ipynb
+          - nbs/04_posterior/10_future.ipynb
       - section: "Estimators"
         contents:
           - nbs/05_estimators/00_tvpvar.ipynb
@@ -117,6 +125,11 @@ website:
           - nbs/08_multipliers/09_counterfactuals.ipynb
           - nbs/08_multipliers/10_countries.ipynb
           - nbs/08_multipliers/11_debt.ipynb
+          - nbs/08_multipliers/20_future_drift.ipynb
+          - nbs/08_multipliers/21_variance.ipynb
+          - nbs/08_multipliers/22_history.ipynb
+          - nbs/08_multipliers/23_beyond_the_sample.ipynb
+          - nbs/08_multipliers/24_forecasts.ipynb
           - nbs/08_multipliers/50_local_projections.ipynb
           - nbs/08_multipliers/60_sensitivity.ipynb
       - section: "Why multipliers move"
@@ -138,12 +151,15 @@ website:
           - nbs/10_plots/03_together.ipynb
           - nbs/10_plots/04_change.ipynb
           - nbs/10_plots/05_checks.ipynb
+          - nbs/10_plots/10_decompositions.ipynb
+          - nbs/10_plots/11_fans.ipynb
           - nbs/10_plots/20_determinants.ipynb
           - nbs/10_plots/21_anticipation.ipynb
           - nbs/10_plots/29_local_projections.ipynb
           - nbs/10_plots/30_sensitivity.ipynb
           - nbs/10_plots/40_probabilities.ipynb
           - nbs/10_plots/41_convergence.ipynb
+          - nbs/10_plots/60_explorer.ipynb
       - section: "Reports and commands"
         contents:
           - nbs/11_reporting/00_findings.ipynb
@@ -167,9 +183,20 @@ website:
         contents:
           - nbs/12_checks/00_choosing_the_prior.ipynb
           - nbs/12_checks/01_joint_distribution.ipynb
+          - nbs/12_checks/05_departures.ipynb
+          - nbs/12_checks/06_limits.ipynb
       - section: "Replications"
         contents:
           - nbs/replications/run.ipynb
+      - section: "The course"
+        contents:
+          - nbs/course/00_guide.ipynb
+          - nbs/course/01_fixed_var.ipynb
+          - nbs/course/02_kalman.ipynb
+          - nbs/course/03_gibbs.ipynb
+          - nbs/course/04_convergence.ipynb
+          - nbs/course/05_identification.ipynb
+          - nbs/course/06_determinants.ipynb
       - section: "Appendix: foundations"
         contents:
           - nbs/00_core/00_errors.ipynb
