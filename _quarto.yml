@@ -42,6 +42,7 @@ website:
           - nbs/01_data/18_eurostat.ipynb
           - nbs/01_data/19_dbnomics.ipynb
           - nbs/01_data/20_namespace.ipynb
+          - nbs/01_data/21_extremes.ipynb
       - section: "Priors"
         contents:
           - nbs/02_priors/00_least_squares.ipynb

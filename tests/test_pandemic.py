@@ -20,3 +20,14 @@ def test_fred_qd_through_the_pandemic(data_dir):
     print(f"mean gap {float(gap.mean()):.3f}, largest {float(gap.max()):.3f}")
     assert ((before.bands.sel(quantile="q16") < median) & (median < before.bands.sel(quantile="q84"))).all()
     assert gap.mean() < 0.25 * before.draws.std(["chain", "draw"]).mean()
+
+
+def test_the_main_run_allows_for_outliers_and_says_so(tvp_nb, tmp_path):
+    economy = tvp.simulate_economy(1.0, periods=60)
+    economy.loc["1990Q2":, "output"] *= 0.9
+    economy.to_csv(tmp_path / "data.csv")
+    done = tvp_nb(
+        "run", "data.csv", "--spending", "spending", "--output", "output", "--draws", 40, "--burn", 50, "--thin", 1
+    )
+    assert "The data for 1990Q2 are extreme, so the model allows for outliers" in done.stdout, done.stderr
+    assert tvp.load(tmp_path / "results" / "posterior.nc").probabilities("outliers").loc["1990Q2", "output"] > 0.9

@@ -65,7 +65,10 @@ class ChainChecks(Shown):
 def _columns(posterior: Posterior) -> dict[str, Array]:
     """Each block as (chain, draw, parameter). Q, S and W are blocks of their own, with their distinct elements."""
     draws = posterior.draws
-    arrays = {name: found[0].to_numpy() for name, found in parameter_blocks(posterior).items() if len(found) == 1}
+    states = {
+        name: found[0] for name, found in parameter_blocks(posterior).items() if found and "date" in found[0].dims
+    }
+    arrays = {name: array.to_numpy() for name, array in states.items()}
     for name, block in {"Q": "coef", "S": "cov", "W": "vol"}.items():
         if f"{block}_drift_matrix" in draws:
             full = draws[f"{block}_drift_matrix"].to_numpy()

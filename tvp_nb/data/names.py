@@ -5,12 +5,11 @@
 # %% auto #0
 __all__ = ['FLAGS', 'as_text', 'carried', 'header_names', 'is_dimension', 'choose_keys', 'one_spelling', 'item_name']
 
-# %% ../../nbs/01_data/15_names.ipynb #02e1c33a
+# %% ../../nbs/01_data/15_names.ipynb #2f7d72a2
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,8 @@ from .axis import TIME
 from .numbers import is_number
 
 FLAGS = re.compile(
-    r"(.*[ _.])?(flags?|status)\b.*|codes|notes?|footnotes?|comments?|obs[ _](?!value).*|.*_q|qualité|last.update|action",
+    r"(.*[ _.])?(flags?|status)\b.*|codes|notes?|footnotes?|comments?|"
+    r"obs[ _](?!value).*|value_q|.*__q|original_value|qualité|last.update|action",
     re.IGNORECASE,
 )
 _CODE = re.compile(r"idbank|key|cdid|mnemonic|(.*[ _])?(id|code)", re.IGNORECASE)
@@ -55,7 +55,10 @@ def _merit(stub: str, row: Sequence[str]) -> tuple[bool, ...]:
 # %% ../../nbs/01_data/15_names.ipynb #5a31f252
 def carried(row: Sequence[str]) -> list[str]:
     """`row` with each blank filled from its left."""
-    return list(accumulate(row, lambda left, text: text or left))
+    filled: list[str] = []
+    for text in row:
+        filled.append(text or (filled[-1] if filled else ""))
+    return filled
 
 
 def header_names(stubs: Sequence[str], rows: Sequence[Sequence[str]]) -> list[str]:
@@ -66,6 +69,9 @@ def header_names(stubs: Sequence[str], rows: Sequence[Sequence[str]]) -> list[st
     best = max(merits, key=lambda i: (merits[i], i))
     labels = sorted((i for i in merits if merits[i][3]), key=lambda i: abs(i - best))
     names = [name or next((rows[i][j] for i in labels if rows[i][j]), "") for j, name in enumerate(rows[best])]
+    names = [
+        re.sub(r".+ \(([^\s(]+(?:[./][\w-]+){3,})\)$", r"\1", name) for name in names
+    ]  # a label that ends in its key
     count = Counter(names)
     shared = [j for j, name in enumerate(names) if name and count[name] > 1]
     columns = [j for j, name in enumerate(names) if name] if 3 * len(shared) > len(names) else shared
@@ -84,7 +90,8 @@ _ITEM = re.compile(
     r"key|series([ _]?(id|code|name))?|na[ _]item|variable|indicator|item|transaction|subject", re.IGNORECASE
 )
 _DIMENSION = re.compile(
-    rf"{_ITEM.pattern}|{_CODE.pattern}|geo|country|pays|land|ref[ _]area|location|iso\w*|\w*code|region|unit|measure|s[ _]adj|sector|horizon",
+    rf"{_ITEM.pattern}|{_CODE.pattern}|geo|country|pays|land|ref[ _]area|location|"
+    r"iso\w*|\w*code|region|unit|measure|s[ _]adj|sector|horizon",
     re.IGNORECASE,
 )
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Job']
 
-# %% ../../nbs/11_reporting/01_job.ipynb #2143bfd3
+# %% ../../nbs/11_reporting/01_job.ipynb #d8d3d6ff
 import math
 import warnings
 from collections.abc import Iterator, Mapping
@@ -18,6 +18,7 @@ import pandas as pd
 from ..core.errors import InputError, Note, choose, whole
 from ..data.convert import by_series, join
 from ..data.examples import US_SOURCE, us_data
+from ..data.extremes import extreme_dates
 from ..data.options import checked_options, option
 from ..data.periods import PERIOD_NAMES, per_year
 from ..data.prepare import ModelData, prepare
@@ -26,6 +27,7 @@ from ..data.seasonal import seasonally_adjust
 from ..data.shares import spending_share
 from ..estimators.tvpvar import BURN, CHAINS, DRAWS, THIN, TVPVAR
 from ..multipliers.multiplier import USUAL_RATE
+from ..priors.presets import as_prior
 
 # %% ../../nbs/11_reporting/01_job.ipynb #ff608383
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Job:
     lags: int = 2
     horizon: int = 20
     prior: str = "default"
+    outliers: bool | None = None  # None: under the default prior, if the data have extreme dates
     draws: int = DRAWS
     burn: int = BURN
     thin: int = THIN
@@ -161,6 +164,7 @@ def _checked_model(job: Job, data: ModelData) -> TVPVAR:
         choose(job.rate, job.level, "--rate series (it must be named in --level)")
     elif job.rate is None or not -100 < job.rate < math.inf:
         raise InputError(f"--rate must be a series or a number above -100, in percent a year, not {job.rate}.")
-    model = TVPVAR(data, job.lags, job.prior)
+    outliers = job.prior == "default" and bool(extreme_dates(data)) if job.outliers is None else job.outliers
+    model = TVPVAR(data, job.lags, as_prior(job.prior).replace(outliers=outliers))
     model.check(job.draws, job.burn, job.thin, job.chains, job.seed, extra=4 * (whole(job.horizon, "horizon") + 1))
     return model
