@@ -5,12 +5,13 @@
 # %% auto #0
 __all__ = ['plot_each', 'plot_rows']
 
-# %% ../../nbs/10_plots/50_sheets.ipynb #d73a92f8
+# %% ../../nbs/10_plots/50_sheets.ipynb #a0210198
 from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle
 from textwrap import fill
 
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator
 
 from ..data.periods import per_year
 from ..multipliers.effects import Paths
@@ -23,7 +24,8 @@ def _finish(axes: list[Axes], remark: Callable[[str], str]) -> list[Axes]:
     for ax in axes:
         if legend := ax.get_legend():
             legend.remove()
-        ax.set_ylabel(fill(ax.get_ylabel(), 22), fontsize=9)
+    for ax in axes[0].figure.axes:  # with those of colour bars
+        ax.set_ylabel(fill(ax.get_ylabel(), 24), fontsize=9)
     if lines:
         with themed(axes[0]):
             columns = 3 if len(lines) == 3 else 2
@@ -59,6 +61,7 @@ def _over_time(results: Mapping[str, Paths], horizon: int, ax: Axes) -> None:
     ax.axhline(0, color=".35", linewidth=0.7)
     ax.margins(x=0)
     finish_time_plot(ax)
+    ax.xaxis.set_major_locator(AutoDateLocator(minticks=2, maxticks=6))
 
 
 def plot_rows(rows: Mapping[str, Mapping[str, Paths]], horizons: Sequence[int]) -> list[Axes]:
