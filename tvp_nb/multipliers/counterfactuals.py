@@ -35,10 +35,10 @@ def _altered(posterior: Posterior, coef: Array, cov: Array, what: str) -> Poster
     return replace(posterior, draws=draws, estimator=f"{posterior.estimator} ({what})", settings=settings, state=None)
 
 # %% ../../nbs/08_multipliers/09_counterfactuals.ipynb #9b969d44
-def _structural(coef: Array, cov: Array) -> tuple[Array, Array, Array]:
-    root = np.linalg.cholesky(cov)
+def _structural(coef: Array, cov: Array, C: Array) -> tuple[Array, Array, Array]:
+    root = np.linalg.cholesky(C @ cov @ C.T)
     sd = np.diagonal(root, axis1=-2, axis2=-1)[..., None, :]
-    A = np.linalg.inv(root / sd)
+    A = np.linalg.inv(root / sd) @ C
     return A, A @ coef, sd
 
 
@@ -55,9 +55,10 @@ def freeze(posterior: Posterior, equations: Iterable[str] | str, at: object, for
     if form == "reduced":
         coef[:, :, :, rows] = coef[:, :, [place]][:, :, :, rows]
     else:
-        old_A, old_AB, _ = _structural(coef[:, :, place], cov[:, :, place])
+        C = np.array(posterior.settings.get("identification", np.eye(cov.shape[-1])))
+        old_A, old_AB, _ = _structural(coef[:, :, place], cov[:, :, place], C)
         for date in range(coef.shape[2]):
-            A, AB, sd = _structural(coef[:, :, date], cov[:, :, date])
+            A, AB, sd = _structural(coef[:, :, date], cov[:, :, date], C)
             A[:, :, rows], AB[:, :, rows] = old_A[:, :, rows], old_AB[:, :, rows]
             inverse = np.linalg.inv(A)
             coef[:, :, date], cov[:, :, date] = inverse @ AB, (inverse * sd) @ (inverse * sd).mT
