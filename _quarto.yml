@@ -159,6 +159,7 @@ website:
           - nbs/10_plots/30_sensitivity.ipynb
           - nbs/10_plots/40_probabilities.ipynb
           - nbs/10_plots/41_convergence.ipynb
+          - nbs/10_plots/50_sheets.ipynb
           - nbs/10_plots/60_explorer.ipynb
       - section: "Reports and commands"
         contents:
@@ -179,15 +180,24 @@ website:
           - nbs/11_reporting/22_batch.ipynb
           - nbs/11_reporting/30_lab.ipynb
           - nbs/11_reporting/39_commands.ipynb
+          - nbs/11_reporting/40_quoting.ipynb
+          - nbs/11_reporting/45_statements.ipynb
       - section: "Checks and limits"
         contents:
           - nbs/12_checks/00_choosing_the_prior.ipynb
           - nbs/12_checks/01_joint_distribution.ipynb
+          - nbs/12_checks/02_what_we_checked.ipynb
+          - nbs/12_checks/03_speed.ipynb
           - nbs/12_checks/05_departures.ipynb
           - nbs/12_checks/06_limits.ipynb
       - section: "Replications"
         contents:
+          - nbs/replications/eu_investment.ipynb
+          - nbs/replications/euro_area.ipynb
+          - nbs/replications/france.ipynb
+          - nbs/replications/germany.ipynb
           - nbs/replications/run.ipynb
+          - nbs/replications/us.ipynb
       - section: "The course"
         contents:
           - nbs/course/00_guide.ipynb

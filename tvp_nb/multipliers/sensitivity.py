@@ -82,7 +82,7 @@ class Sensitivity(Shown):
         lines = [f"{what} at horizon {self._horizon(None)}, by the scale of the prior's drift."]
         if self.share.nunique() > 1:
             lines.append(
-                "The share of spending moves too, which alone can make a fall certain. Give `share` to hold it fixed."
+                "The share of spending moves too, which alone can make a fall certain. State a share to hold it fixed."
             )
         return "\n".join(
             lines + [f"Scale {scale:g} failed. {why}" for scale, why in self.failures.items()]

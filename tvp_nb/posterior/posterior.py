@@ -212,7 +212,7 @@ class Posterior(Shown):
         from tvp_nb.convergence.diagnostics import verdict
 
         dates, sizes = self.dates, self.draws.sizes
-        model = f"{self.estimator} of {', '.join(self.data.columns)} with {self.lags} lags"
+        model = f"{self.estimator} of {', '.join(self.data.columns)} with {self.lags} lag{'s' * (self.lags > 1)}"
         if samples := self.samples:
             windows = f" in {len(samples)} windows" if len(samples) > 1 else ""
             sample = f"{label(samples[0][0])} to {label(samples[-1][-1])}{windows}"

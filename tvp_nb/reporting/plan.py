@@ -172,7 +172,10 @@ def read_plan(path: str | Path) -> Plan:
     """The runs that a plan asks for."""
     path = Path(path).expanduser()
     try:
-        return _expanded(tomllib.loads(path.read_text(encoding="utf-8-sig")), path.resolve().parent)
+        wide = path.read_bytes().startswith((b"\xff\xfe", b"\xfe\xff"))  # as Windows PowerShell redirects text
+        return _expanded(
+            tomllib.loads(path.read_text(encoding="utf-16" if wide else "utf-8-sig")), path.resolve().parent
+        )
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. `tvp-nb batch --example` prints a plan.") from None
     except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:

@@ -6,7 +6,7 @@
 __all__ = ['RUN_FORMAT', 'RUN_FORMAT_VERSION', 'RUN_FILES', 'RunError', 'earlier_files', 'staged', 'book', 'execute',
            'run_notebook']
 
-# %% ../../nbs/11_reporting/04_runner.ipynb #b261e7c2
+# %% ../../nbs/11_reporting/04_runner.ipynb #2aed3a64
 import hashlib
 import json
 import logging
@@ -70,12 +70,15 @@ def staged(out: Path) -> Iterator[Path]:
         raise InputError(f"Cannot write to {out}: {error.strerror}. Choose another folder with --out.") from None
     try:
         yield stage
+        for name in earlier_files(out):  # on Windows, a file that is open in Excel cannot be replaced
+            with suppress(FileNotFoundError):
+                (out / name).replace(out / name)
     except BaseException as error:
         if (stage / "posterior.nc").exists() or isinstance(error, RunError):
             kept = stage.rename(out / stage.name.replace(".unfinished", "failed"))
             error.add_note(f"What was finished is in {kept}.")
         else:
-            shutil.rmtree(out if is_new and len(list(out.iterdir())) == 1 else stage)
+            shutil.rmtree(out if is_new and len(list(out.iterdir())) == 1 else stage, ignore_errors=True)
         raise
     for name in earlier_files(out):
         if not (stage / name).exists():
