@@ -26,7 +26,7 @@ def watched(arguments: list[str], folder: str) -> tuple[float, float]:
     while process.poll() is None:
         with suppress(psutil.Error):
             peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
-        time.sleep(0.03)
+        time.sleep(0.03 if time.perf_counter() - started < 2 else 0.2)  # looking takes time from the run
     if process.returncode:
         raise RuntimeError(f"{arguments} failed")
     return time.perf_counter() - started, peak / 1e9

@@ -46,6 +46,12 @@ def test_import_and_help_load_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == ""
 
 
+def test_checking_a_job_loads_no_compiler():
+    """The command waits in memory beside the notebook that it runs, so it must stay small."""
+    probe = "import sys; from tvp_nb.reporting.job import Job; Job().completed().model(); print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == "False"
+
+
 def test_package_needs_neither_nbdev_nor_fastcore():
     assert not [
         n for n, source in modules(ROOT / "tvp_nb").items() if re.search("(import|from) (nbdev|fastcore)", source)

@@ -8,7 +8,7 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Responses', 'respond']
 
-# %% ../../nbs/08_multipliers/01_responses.ipynb #34ee193f
+# %% ../../nbs/08_multipliers/01_responses.ipynb #e8d68ff2
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -26,7 +26,6 @@ from ..identification.recursive import Scheme
 from ..identification.shocks import identify, stand_in
 from .bands import bands, tidy
 from .counts import count_draws, in_words
-from .future_drift import propagate_with_drift
 from ..posterior.future import pick_seed, sampler_numbers, switch
 from ..posterior.posterior import Posterior
 from ..priors.least_squares import Array
@@ -185,6 +184,8 @@ def respond(
     seed: int | None = None,
 ) -> Responses:
     """The responses of `variables`, and always of spending, at every date of `posterior`."""
+    from tvp_nb.multipliers.future_drift import propagate_with_drift  # loads numba
+
     if not isinstance(scheme, Scheme) or isinstance(scheme, type):
         raise InputError(f"{scheme!r} is not an identification scheme. Pass one such as Recursive('G').")
     names, coef = posterior.data.columns, posterior.draws["coef"]

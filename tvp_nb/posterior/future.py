@@ -5,14 +5,13 @@
 # %% auto #0
 __all__ = ['Motion', 'motion_of', 'sampler_numbers', 'pick_seed', 'switch', 'drifting_coefficients', 'future_residuals']
 
-# %% ../../nbs/04_posterior/10_future.ipynb #fb87c9fb
+# %% ../../nbs/04_posterior/10_future.ipynb #715253e0
 import secrets
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from ..core.errors import InputError, whole
-from ..core.stability import is_stable
 from ..gibbs.outliers import LARGEST_SCALE
 from .posterior import Posterior
 from ..priors.calibration import Calibration, calibrate
@@ -75,6 +74,8 @@ def drifting_coefficients(
     start: Array, motion: Motion, numbers: Calibration, rng: np.random.Generator
 ) -> Iterator[Array]:
     """The coefficients 1, 2, ... periods after `start`. Each is (draws, dates, n, m), in the user's units."""
+    from tvp_nb.core.stability import is_stable  # loads numba
+
     coef, shape = start, (len(start), 1, *start.shape[2:])
     while True:
         own = rng.spawn(1)[0]  # so that the number of tries in this period has no effect on the next

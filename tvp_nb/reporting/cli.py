@@ -200,6 +200,10 @@ def _plain_warning(message: Warning | str, category: type[Warning], *_: Any, **_
 def main() -> None:
     """The `tvp-nb` command."""
     warnings.showwarning = _plain_warning
+    modules: dict[str, Any] = sys.modules
+    modules.setdefault(
+        "rfc3987_syntax", None
+    )  # an optional part of jsonschema that takes a second to load and is not used
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
