@@ -6,12 +6,14 @@ python benchmarks/reading.py
 import tempfile
 import time
 import tracemalloc
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import tvp_nb as tvp
+from benchmarks import Row
 
 
 def layouts(series: int) -> dict[str, str]:
@@ -22,22 +24,28 @@ def layouts(series: int) -> dict[str, str]:
     return {"down": table.to_csv(), "across": table.T.to_csv(), "long": table.stack().rename("value").to_csv()}
 
 
-def main() -> None:
-    print("layout   values      MB   CPU s   peak MB")
+def cost(path: Path, text: str) -> tuple[float, int]:
+    """CPU seconds and peak bytes for reading `text` from a file."""
+    path.write_text(text, encoding="utf-8")
+    start = time.process_time()
+    tvp.read_series(path)
+    seconds = time.process_time() - start
+    tracemalloc.start()
+    tvp.read_series(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak
+
+
+def rows() -> Iterator[Row]:
+    """200,000 values against 20,000, in each layout."""
+    small, large = layouts(100), layouts(1000)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "series.csv")
-        for series in (100, 1000):
-            for layout, text in layouts(series).items():
-                path.write_text(text, encoding="utf-8")
-                start = time.process_time()
-                assert tvp.read_series(path).shape == (200, series)
-                seconds = time.process_time() - start
-                tracemalloc.start()
-                tvp.read_series(path)
-                peak = tracemalloc.get_traced_memory()[1]
-                tracemalloc.stop()
-                print(f"{layout:7}{200 * series:8}{len(text) / 1e6:8.1f}{seconds:8.2f}{peak / 1e6:10.0f}")
-
-
-if __name__ == "__main__":
-    main()
+        cost(path, layouts(2)["down"])
+        for layout in small:
+            (time_1, memory_1), (time_10, memory_10) = cost(path, small[layout]), cost(path, large[layout])
+            result = (
+                f"{time_10 / time_1:.0f} times the time ({time_10:.1f} s), {memory_10 / memory_1:.0f} times the memory"
+            )
+            yield f"reading ten times the values, dates {layout}", result, "about 10"

@@ -5,14 +5,13 @@
 # %% auto #0
 __all__ = ['Motion', 'motion_of', 'sampler_numbers', 'pick_seed', 'switch', 'drifting_coefficients', 'future_residuals']
 
-# %% ../../nbs/04_posterior/10_future.ipynb #715253e0
+# %% ../../nbs/04_posterior/10_future.ipynb #f8ceaed1
 import secrets
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from ..core.errors import InputError, whole
-from ..gibbs.outliers import LARGEST_SCALE
 from .posterior import Posterior
 from ..priors.calibration import Calibration, calibrate
 from ..priors.least_squares import Array, lagged
@@ -39,6 +38,8 @@ class Motion:
 
     def outlier_scales(self, rng: np.random.Generator) -> np.ndarray:
         """The next period's scales, as (draws, n). They are all one in a model without outliers."""
+        from tvp_nb.gibbs.outliers import LARGEST_SCALE  # loads numba
+
         chance = self.draws.get("outlier_chance", np.zeros(self.draws["vol_drift"].shape))
         return np.where(rng.random(chance.shape) < chance, rng.integers(2, LARGEST_SCALE + 1, chance.shape), 1)
 

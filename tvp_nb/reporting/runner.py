@@ -104,8 +104,8 @@ def _own_kernel(folder: Path, progress: bool) -> Iterator[Any]:
         sys.executable,
         "-Xfrozen_modules=off",
         "-P",
-        "-m",
-        "ipykernel_launcher",
+        "-c",  # the kernel's debugger and code completion would only take memory
+        "import sys; sys.modules.update(debugpy=None, jedi=None); from ipykernel import kernelapp; kernelapp.main()",
         "-f",
         "{connection_file}",
         *quiet,
@@ -124,7 +124,7 @@ def _own_kernel(folder: Path, progress: bool) -> Iterator[Any]:
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
         settings = {"IPYTHONDIR": profile, "MPLBACKEND": "module://matplotlib_inline.backend_inline"}
-        settings |= {"TVP_NB_TERMINAL": "1" if progress else "", "OPENBLAS_NUM_THREADS": "1"}
+        settings |= {"TVP_NB_TERMINAL": "1" if progress else "", "OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "1"}
         manager = OwnPython(client_class="jupyter_client.asynchronous.AsyncKernelClient")
         manager.start_kernel(cwd=str(folder), env=os.environ | settings)
         try:
