@@ -1,7 +1,4 @@
-"""CPU time and peak memory of reading made-up files of growing size.
-
-python benchmarks/reading.py
-"""
+"""CPU time and peak memory of reading simulated files of growing size."""
 
 import tempfile
 import time
