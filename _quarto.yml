@@ -163,6 +163,7 @@ website:
               - nbs/internals/kernels/lanes.ipynb
               - nbs/internals/kernels/matrices.ipynb
               - nbs/internals/kernels/random.ipynb
+              - nbs/internals/kernels/ranks.ipynb
               - nbs/internals/kernels/stability.ipynb
           - section: "Readers"
             contents:
@@ -206,6 +207,7 @@ website:
               - nbs/internals/results/explorer.ipynb
               - nbs/internals/results/fit.ipynb
               - nbs/internals/results/journal_tables.ipynb
+              - nbs/internals/results/on_demand.ipynb
               - nbs/internals/results/overlap.ipynb
               - nbs/internals/results/panel_draws.ipynb
               - nbs/internals/results/prior_drift.ipynb

@@ -50,9 +50,16 @@ def _inert(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
+def _inert_column(column: pd.Series) -> pd.Series:
+    plain = pd.api.types.is_numeric_dtype(column) or all(
+        _inert(cell) is cell for cell in set(map(str, column.tolist()))
+    )
+    return column if plain else column.map(_inert)
+
+
 def csv_text(table: pd.DataFrame) -> str:
     """The columns of `table` as CSV in which no text can run as a formula. The index is left out."""
-    safe = table.apply(lambda column: column if pd.api.types.is_numeric_dtype(column) else column.map(_inert))
+    safe = table.apply(_inert_column)
     return safe.rename(columns=_inert).to_csv(index=False, lineterminator="\n")
 
 

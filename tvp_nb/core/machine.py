@@ -8,6 +8,7 @@ __all__ = ['Item', 'Result', 'free_memory', 'require_memory', 'cores', 'in_paral
 # %% ../../nbs/internals/core/machine.ipynb #07dcd71e
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -49,9 +50,14 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+_THREAD = threading.local()
+
+
 def in_parallel(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """`function` of every item, in order, on all cores."""
-    with ThreadPoolExecutor(cores()) as pool:
+    """`function` of every item, in order, on all cores. Within such a call the cores are taken, so it is a plain loop."""
+    if len(items := list(items)) < 2 or hasattr(_THREAD, "working"):
+        return list(map(function, items))
+    with ThreadPoolExecutor(cores(), initializer=setattr, initargs=(_THREAD, "working", True)) as pool:
         return list(pool.map(function, items))
 
 

@@ -8,14 +8,14 @@ __all__ = ['AnyFit', 'Fit']
 # %% ../../nbs/internals/results/fit.ipynb #e68cdddc
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.machine import pieces
+from ..core.machine import in_parallel, pieces
 from ..data.periods import locate, per_year, period
 from ..data.prepare import ModelData
 from ..data.shares import by_date
@@ -24,11 +24,15 @@ from ..priors.least_squares import Array
 from ..priors.prior import Prior
 from ..priors.selection import HybridPrior
 
-# %% ../../nbs/internals/results/fit.ipynb #9497ba46
-@dataclass(frozen=True, eq=False, repr=False)
-class Fit:
-    """Draws of a VAR's coefficients and covariances by date, with the data and settings behind them."""
+# %% ../../nbs/internals/results/fit.ipynb #33440461
+@lru_cache(32)
+def _periods(months: bytes, frequency: int) -> pd.PeriodIndex:
+    days = np.frombuffer(months, "M8[M]").tolist()
+    return pd.PeriodIndex([period(day.year, day.month, frequency) for day in days], name="date")
 
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Fields:
     draws: xr.Dataset
     data: ModelData
     lags: int
@@ -40,20 +44,13 @@ class Fit:
     _whole: "Fit | None" = field(default=None, kw_only=True)  # what `at` or a counterfactual made this from
 
     def __post_init__(self) -> None:
-        for array in stored(self.draws).data_vars.values():
+        for array in stored(self.draws).drop_vars("path", errors="ignore").data_vars.values():
             array.values.flags.writeable = False
-
-    @property
-    def whole(self) -> "Fit":
-        """The posterior as it was estimated, with all its dates, however `at` or a counterfactual has altered this one."""
-        return self if self._whole is None else self._whole
 
     @property
     def dates(self) -> pd.PeriodIndex:
         """The periods that have draws."""
-        frequency = per_year(self.data.index)
-        periods = [period(day.year, day.month, frequency) for day in self.draws.indexes["date"]]
-        return pd.PeriodIndex(periods, name="date")
+        return _periods(self.draws["date"].to_numpy().astype("M8[M]").tobytes(), per_year(self.data.index)).copy()
 
     @property
     def samples(self) -> list[pd.PeriodIndex] | None:
@@ -70,6 +67,16 @@ class Fit:
             return by_date(values, self.dates, name)
         known = by_date(values, samples[0].append(samples[1:]).unique(), name)
         return pd.Series([known[sample].mean() for sample in samples], self.dates)
+
+# %% ../../nbs/internals/results/fit.ipynb #bc996932
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(_Fields):
+    """Draws of a VAR's coefficients and covariances by date, with the data and settings behind them."""
+
+    @property
+    def whole(self) -> "Fit":
+        """The posterior as it was estimated, with all its dates, however `at` or a counterfactual has altered this one."""
+        return self if self._whole is None else self._whole
 
     def _completed(self, part: Any = ...) -> Array:
         """The data with each draw's own missing values, as (..., dates, n). `part` picks among (chain, draw).
@@ -104,8 +111,14 @@ class Fit:
 
         coef = self.draws["coef"]
         coords = {dim: coef[dim].to_numpy() for dim in ("chain", "draw", "date")}
-        parts = pieces(coef.shape[1], 20_000 // max(coef.shape[2], 1)) or [slice(None)]
-        stable = np.concatenate([is_stable(coef.variable[:, part].to_numpy(), self.lags) for part in parts], axis=1)
+        (chains, draws, dates, n, m), values = coef.shape, coef.variable
+        stable = np.empty((chains, draws, dates), bool)
+
+        def test(part: tuple[int, slice]) -> None:
+            stable[part] = is_stable(values[part].values, self.lags)
+
+        some = pieces(draws, 300_000 // max(dates * n * m, 1))
+        in_parallel(test, [(chain, piece) for chain in range(chains) for piece in some])
         return xr.DataArray(~stable, coords, list(coords), "explosive")
 
     def at(self, dates: Iterable[object] | str | None) -> Self:

@@ -142,12 +142,12 @@ def _recursive_future(
         np.array(own[name], float) for name in ("start", "effect", "drift", "path", "log_variance")
     )
     size = np.take_along_axis(w, np.argsort(w == 0, stable=True), axis=-1)[..., : path.shape[3], None] * step**0.5
-    given, axes = (determinants_of(own), own["basis"].to_numpy()), [np.arange(k) for k in own["coef"].shape]
+    z, basis, (count, length, n, m) = determinants_of(own), own["basis"].to_numpy(), own["coef"].shape[1:]
     while True:
         path, h = path + size * rng.normal(size=size.shape), h + (step > 0) * motion.step("vol", rng)[:, None]
-        arrays = [start, effect, w, path, h]
-        cov = reduce_draws(arrays, *given, axes[0], axes[1], axes[2][-1:], axes[3], axes[3], True)[0, :, 0]
-        coef = reduce_draws(arrays, *given, axes[0], axes[1], axes[2], axes[3], axes[4], False)[0]
+        arrays, rows = [each[0] for each in (start, effect, w, path, h)], np.arange(n)
+        cov = reduce_draws(arrays, z, basis, True, rows, rows, np.empty((count, length, n, n)))[:, -1]
+        coef = reduce_draws(arrays, z, basis, False, rows, np.arange(m), np.empty((count, length, n, m)))
         yield coef, np.linalg.cholesky(cov), motion.outlier_scales(rng)
 
 # %% ../../nbs/7_multipliers/07_future_drift.ipynb #27c54bb5

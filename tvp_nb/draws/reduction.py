@@ -6,91 +6,96 @@
 __all__ = ['reduce_draws']
 
 # %% ../../nbs/internals/results/reduction.ipynb #8c4f29bf
+from typing import NamedTuple
+
 import numpy as np
 
-from ..core.elementary import exp
 from ..core.kernels import Floats, Integers, kernel
-from ..core.lanes import at
-from ..core.machine import in_parallel, pieces, require_memory
+from ..core.lanes import WIDTH, aligned, at, fma, load, pad, splat, store, times
 
-# %% ../../nbs/internals/results/reduction.ipynb #f25b5ab2
-@kernel
-def _add(out: Floats, factor: float, values: Floats) -> None:
-    for t in range(len(out) if factor != 0 else 0):
-        out[t] += factor * values[t]
+# %% ../../nbs/internals/results/reduction.ipynb #afec9f07
+class _Batch(NamedTuple):
+    """Some draws at T dates, padded, with working space."""
 
-
-@kernel
-def _weights(
-    i: int, start: Floats, effect: Floats, w: Floats, path: Floats, z: Floats, basis: Floats, row: Floats
-) -> None:
-    """Equation `i` as weights (B, dates) on the regressors and outcomes, with one on its own outcome. `z` starts with ones."""
-    outcome, a = len(basis) - len(start) + i, 0
-    for c in range(len(basis)):
-        for t in range(row.shape[1]):
-            row[c, t] = basis[c, outcome] / basis[outcome, outcome]
-    for j in range(outcome):
-        for c in range(len(basis)):
-            factor = -at(basis, c, j) / basis[outcome, outcome]
-            if factor != 0:
-                _add(row[c], factor * start[i, j], z[0])
-                for q in range(effect.shape[2]):
-                    _add(row[c], factor * effect[i, j, q], z[1 + q])
-                if w[i, j] > 0:
-                    _add(row[c], factor, path[i, a])
-        a += w[i, j] > 0
+    start: Floats  # (draws, n, B)
+    effect: Floats  # (draws, n, B, q)
+    drift: Floats  # (draws, n, B)
+    paths: Floats  # (K, T) a row for each positive element of `drift`
+    first: Integers  # (draws, n) each equation's first row
+    sd: Floats  # (draws n, T) of the shocks
+    z: Floats  # (q, T)
+    basis: Floats  # (B, B)
+    entries: Integers  # (E, 2) the term and the variable of those that are not zero, by term
+    weights: Floats  # (B, 8)
+    solved: Floats  # (n B, 8) the coefficients, or the root of the covariance
 
 
 @kernel
-def _reduce(
-    start: Floats, effect: Floats, w: Floats, path: Floats, h: Floats, z: Floats, basis: Floats,
-    rows: Integers, columns: Integers, is_cov: bool, row: Floats, solved: Floats, out: Floats,
-) -> None:  # fmt: skip
-    """Fill `out`, (draws, dates, rows, columns). `solved`, (n, m or n, dates), gets the coefficients or the root of cov."""
-    n, dates = len(solved), row.shape[1]
-    m = len(basis) - n
+def _weights(batch: _Batch, d: int, i: int, t: int) -> None:
+    """Equation `i` of draw `d`, at eight dates from `t`, as weights on all variables. Its own outcome has the weight one."""
+    (_, n, terms, q), weights, row, e = batch.effect.shape, batch.weights, batch.first[d, i], 0
+    outcome = terms - n + i
+    scale = -1 / batch.basis[outcome, outcome]
+    for c in range(terms):
+        store(weights, c, 0, splat(0.0))
+    for j in range(outcome + 1):
+        b = splat(batch.start[d, i, j] if j < outcome else -1.0)
+        for k in range(q if j < outcome else 0):
+            b = fma(b, splat(batch.effect[d, i, j, k]), load(batch.z, k, t))
+        if batch.drift[d, i, j] > 0:
+            b, row = fma(b, splat(1.0), load(batch.paths, row, t)), row + 1
+        while e < len(batch.entries) and batch.entries[e, 0] == j:
+            c, e = batch.entries[e, 1], e + 1
+            store(weights, c, 0, fma(load(weights, c, 0), splat(scale * at(batch.basis, c, j)), b))
+
+# %% ../../nbs/internals/results/reduction.ipynb #5f0f94d4
+@kernel
+def _reduce(batch: _Batch, equations: int, rows: Integers, columns: Integers, is_cov: bool, out: Floats) -> None:
+    """Fill `out`, (draws, dates, rows, columns), from the first so many `equations`."""
+    (_, n, terms), weights, solved = batch.start.shape, batch.weights, batch.solved
     for d in range(len(out)):
-        for i in range(n):
-            _weights(i, start[d], effect[d], w[d], path[d], z, basis, row)
-            for c in range(solved.shape[1]):
-                own = solved[i, c]
-                for t in range(dates):
-                    own[t] = -row[c, t] if not is_cov else exp(h[d, i, t] / 2) if c == i else 0.0
-                for e in range(c if is_cov else 0, i):
-                    weight, earlier = row[m + e], solved[e, c]
-                    for t in range(dates):
-                        own[t] -= weight[t] * earlier[t]
-        for r in range(len(rows)):
-            for c in range(len(columns)):
-                value = row[0]
-                for t in range(dates):
-                    value[t] = 0.0 if is_cov else solved[rows[r], columns[c], t]
-                for e in range(min(rows[r], columns[c]) + 1 if is_cov else 0):
-                    one, other = solved[rows[r], e], solved[columns[c], e]
-                    for t in range(dates):
-                        value[t] += one[t] * other[t]
-                for t in range(dates):
-                    out[d, t, r, c] = value[t]
+        for t in range(0, out.shape[1], WIDTH):
+            for i in range(equations):
+                _weights(batch, d, i, t)
+                for c in range(i + 1 if is_cov else terms - n):
+                    minus = load(weights, c, 0)
+                    if is_cov:
+                        minus = times(-1.0 if c == i else 0.0, load(batch.sd, d * n + i, t))
+                    for e in range(c if is_cov else 0, i):
+                        minus = fma(minus, load(weights, terms - n + e, 0), load(solved, e * terms + c, 0))
+                    store(solved, i * terms + c, 0, times(-1.0, minus))
+            for r in range(len(rows)):
+                for c in range(len(columns)):
+                    value = splat(0.0) if is_cov else load(solved, rows[r] * terms + columns[c], 0)
+                    for e in range(min(rows[r], columns[c]) + 1 if is_cov else 0):
+                        value = fma(
+                            value, load(solved, rows[r] * terms + e, 0), load(solved, columns[c] * terms + e, 0)
+                        )
+                    store(weights, 0, 0, value)
+                    for k in range(min(WIDTH, out.shape[1] - t)):
+                        out[d, t + k, r, c] = at(weights, 0, k)
+
+# %% ../../nbs/internals/results/reduction.ipynb #fba4da88
+def _by_lanes(values: Floats) -> Floats:
+    result = np.zeros((len(values), pad(values.shape[1])))
+    result[:, : values.shape[1]] = values
+    return result
 
 
 def reduce_draws(
-    arrays: list[Floats], z: Floats, basis: Floats,
-    chains: Integers, draws: Integers, dates: Integers, rows: Integers, columns: Integers, is_cov: bool,
-) -> Floats:  # fmt: skip
-    """`coef` or `cov` at the given positions on its five axes. `arrays` are start, effect, drift, path and log variance."""
-    shape, (n, terms) = [len(each) for each in (chains, draws, dates, rows, columns)], arrays[0].shape[2:]
-    require_memory(int(np.prod(shape)), f"The {'covariances' if is_cov else 'coefficients'}", "Select fewer dates.")
-    out, ones_and_z = np.empty(shape), np.vstack([np.ones(len(dates)), z[dates].T]).copy()
+    arrays: list[Floats], z: Floats, basis: Floats, is_cov: bool, rows: Integers, columns: Integers, out: Floats
+) -> Floats:
+    """Write some `rows` and `columns` of `coef` or `cov` to `out`, (draws, dates, rows, columns), and return it.
 
-    def fill(part: tuple[int, slice]) -> None:
-        start, effect, w, path, h = (array[chains[part[0]], draws[part[1]]] for array in arrays)
-        given = (np.array(each, float, order="C") for each in (start, effect, w, path[..., dates], h[:, dates].mT))
-        space = np.empty((terms, len(dates))), np.empty((n, n if is_cov else terms - n, len(dates)))
-        _reduce(*given, ones_and_z, basis, rows.astype(np.int64), columns.astype(np.int64), is_cov, *space, out[part])
-
-    parts = [(chain, piece) for chain in range(shape[0]) for piece in pieces(shape[1], 100)]
-    if len(parts) == 1:
-        fill(parts[0])
-    else:
-        in_parallel(fill, parts)
+    `arrays` are start, effect, drift, path and log variance, with the draws first. `z`, (dates, q), has the determinants.
+    """
+    start, effect, w, basis = (np.array(each, float, order="C") for each in (*arrays[:3], basis))
+    counts, (path, h), (_, n, terms) = (w > 0).sum(axis=2), arrays[3:], w.shape
+    paths = _by_lanes(path[np.arange(path.shape[2]) < counts[..., None]])
+    first = counts.cumsum().reshape(counts.shape) - counts
+    sd = _by_lanes(np.exp(h[: len(h) * is_cov].mT.astype(float) / 2).reshape(-1, len(z)))
+    given = start, effect, w, paths, first, sd, _by_lanes(z.T), basis, np.argwhere(basis.T).copy()
+    batch = _Batch(*given, aligned(terms, WIDTH), aligned(n * terms, WIDTH))
+    equations = 1 + int(max(rows.max(), columns.max() * is_cov))
+    _reduce(batch, equations, rows.astype(np.int64), columns.astype(np.int64), is_cov, out)
     return out

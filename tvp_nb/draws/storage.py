@@ -24,8 +24,8 @@ from ..core.files import atomic
 from ..data.periods import per_year, period
 from ..data.prepare import ModelData
 from .fit import Fit
-from .panel import PanelFit, in_use
-from .recursive import stored, with_reduced_form
+from .panel import PanelFit
+from .recursive import path_rows, stored, with_paths, with_reduced_form
 from ..priors.prior import Prior
 from ..priors.selection import HybridPrior
 
@@ -66,17 +66,14 @@ def _packed(draws: xr.Dataset) -> xr.Dataset:
     """A hybrid VAR's draws without what can be computed, and with only the paths in use. Others stay as they are."""
     if "path" not in draws:
         return draws
-    rows = draws["path"].to_numpy()[in_use(draws, slots := draws.sizes["slot"])]
-    return (draws if "country" in draws else stored(draws)).assign(path=(("drifting", "date"), rows, {"slots": slots}))
+    path = ("drifting", "date"), path_rows(draws), {"slots": draws.sizes["slot"]}
+    return (draws if "country" in draws else stored(draws)).assign(path=path)
 
 
 def _unpacked(draws: xr.Dataset) -> xr.Dataset:
     if "path" not in draws:
         return draws
-    used = in_use(draws, draws["path"].attrs["slots"])
-    path = np.zeros((*used.shape, draws.sizes["date"]), np.float32)
-    path[used] = draws["path"]
-    draws = draws.assign(path=((*draws["drift"].dims[:-1], "slot", "date"), path))
+    draws = with_paths(draws, draws["path"].to_numpy(), draws["path"].attrs["slots"])
     return draws if "country" in draws else with_reduced_form(draws)
 
 # %% ../../nbs/internals/results/storage.ipynb #433e6dc5

@@ -24,17 +24,29 @@ from ..draws.fit import Fit
 from ..priors.least_squares import Array
 
 # %% ../../nbs/6_identification/01_schemes.ipynb #e9e5d0cf
-def from_cov(posterior: Fit, function: Callable[[Array], Array], *tail: int) -> Array:
-    """`function` of the covariances (draws, dates, n, n), for all the draws: (chain, draw, date, *tail)."""
+def from_cov(posterior: Fit, function: Callable[[Array], Array], *tail: int, columns: int | None = None) -> Array:
+    """`function` of the covariances (draws, dates, n, n), or of their first `columns`: (chain, draw, date, *tail)."""
     result = np.empty((*posterior.draws["cov"].shape[:3], *tail))
 
     def fill(part: tuple[int, slice]) -> None:
-        result[part] = function(part_of(posterior, "cov", part))
+        result[part] = function(part_of(posterior, "cov", (*part, ..., slice(columns))))
 
     in_batches(fill, result.shape, 20_000 // max(result.shape[2], 1))
     return result
 
-# %% ../../nbs/6_identification/01_schemes.ipynb #74e753d0
+# %% ../../nbs/6_identification/01_schemes.ipynb #35d50323
+def _last_root(cov: Array) -> Array:
+    """Column j of the Cholesky factor, from the first j columns of the covariances."""
+    j = cov.shape[-1] - 1
+    for e in range(j):
+        cov = cov[..., 1:] - cov[..., :1] * (cov[..., e + 1 : j + 1, :1] / cov[..., e : e + 1, :1]).mT
+    if (cov[..., j, 0] <= 0).any():
+        raise np.linalg.LinAlgError("A covariance matrix is not positive definite")
+    root = cov[..., 0] / np.sqrt(cov[..., j, :])
+    root[..., :j] = 0
+    return root
+
+
 @dataclass(frozen=True)
 class Recursive:
     """The shock to `spending` that moves no variable ordered before it within the period."""
@@ -45,7 +57,7 @@ class Recursive:
         """The effect on impact of a shock of one standard deviation, as (chain, draw, date, variable)."""
         names = posterior.data.columns
         column = names.index(choose(self.spending, names, "variable"))
-        return from_cov(posterior, lambda cov: np.linalg.cholesky(cov)[..., column], len(names))
+        return from_cov(posterior, _last_root, len(names), columns=column + 1)
 
     def impacts(self, posterior: Fit) -> xr.DataArray:
         """The same for a shock to each variable, as (chain, draw, date, shock, variable)."""

@@ -15,7 +15,7 @@ import pandas as pd
 import xarray as xr
 
 from ..data.prepare import ModelData
-from ..draws.recursive import with_reduced_form
+from ..draws.recursive import path_rows, with_paths, with_reduced_form
 from ..gibbs.gaps import new_gaps
 from tvp_nb.gibbs.hybrid import (
     HybridChain,
@@ -71,7 +71,8 @@ def labelled(record: HybridRecord, kept: int, numbers: HybridNumbers, more: Mapp
     }
     layout = _ALWAYS | {name: dims for name, dims in _OPTIONAL.items() if getattr(record, name).size}
     variables = {name: (("chain", "draw", *dims), getattr(record, name)[:, :kept]) for name, dims in layout.items()}
-    return with_reduced_form(xr.Dataset(variables, coords | dict(more)))
+    draws = xr.Dataset(variables, coords | dict(more))
+    return with_reduced_form(with_paths(draws, path_rows(draws), numbers.slots))
 
 
 def candidate_coords(table: pd.DataFrame, scaling: pd.DataFrame) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from ..core.errors import InputError, choose, whole
 from ..data.prepare import ModelData, as_model_data, check_sample
 from .sampling import MarkovModel, Sampler, sample
 from ..posterior import Posterior
-from ..priors.calibration import calibrate
+from ..priors.calibration import BlockPrior, calibrate
 from ..priors.least_squares import exogenous, lagged
 from ..priors.prior import Prior, as_prior
 from ..priors.selection import HybridPrior
@@ -50,6 +50,23 @@ def _identification_matrix(given: Any, names: list[str]) -> np.ndarray:
             "The identification matrix cannot be inverted. Give each shock its own combination of residuals."
         )
     return np.ascontiguousarray(matrix)
+
+# %% ../../nbs/4_models/02_tvpvar.ipynb #314d334e
+def _refuse_elasticities_of_money(given: Any, data: ModelData) -> None:
+    named = [name for row, entries in given.items() for name in (row, *entries)] if isinstance(given, Mapping) else []
+    for name in (name for name in named if data.transforms[name] == "change"):
+        raise InputError(
+            f'{name!r} is a "change" in money, so an elasticity is no fixed weight on its residual. '
+            "Identify with Elasticities, which converts at each date, or give a whole matrix in the model's units."
+        )
+
+
+def _volatility_step(name: str, vol: BlockPrior) -> str:
+    if name == "jpr" and (vol.form in ("inverse_wishart", "constant") or vol.breaks):
+        raise InputError(
+            "The jpr step needs volatilities that move independently at every date. Use volatility='mixture'."
+        )
+    return choose(name, ("mixture", "jpr"), "volatility step")
 
 # %% ../../nbs/4_models/02_tvpvar.ipynb #1822b6eb
 class TVPVAR(MarkovModel):
@@ -79,27 +96,13 @@ class TVPVAR(MarkovModel):
         self.data, self.lags, self.prior = as_model_data(data), whole(lags, "lags"), as_prior(prior)
         self.exog = exogenous(self.data.index[self.lags :], trend, exog) if len(self.data) > self.lags else None
         matrix = _identification_matrix(identification, self.data.columns)
-        named = (
-            {name for row, entries in identification.items() for name in (row, *entries)}
-            if isinstance(identification, Mapping)
-            else ()
-        )
-        for name in (name for name in named if self.data.transforms[name] == "change"):
-            raise InputError(
-                f'{name!r} is a "change" in money, so an elasticity is no fixed weight on its residual. '
-                "Identify with Elasticities, which converts at each date, or give a whole matrix in the model's units."
-            )
+        _refuse_elasticities_of_money(identification, self.data)
         self._numbers = calibrate(self.prior, *lagged(self.data.frame, self.lags, self.exog), self.lags, matrix)
         self._options = {
             "identification": matrix.tolist(),
-            "volatility": choose(volatility, ("mixture", "jpr"), "volatility step"),
+            "volatility": _volatility_step(volatility, self._numbers.vol),
             "interweaving": bool(interweaving),
         }
-        vol = self._numbers.vol
-        if volatility == "jpr" and (vol.form in ("inverse_wishart", "constant") or vol.breaks):
-            raise InputError(
-                "The jpr step needs volatilities that move independently at every date. Use volatility='mixture'."
-            )
 
     def with_prior(self, prior: Prior | str) -> Self:
         """The same model under another prior."""

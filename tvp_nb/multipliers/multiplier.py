@@ -4,11 +4,11 @@
 
 # %% auto #0
 __all__ = ['KINDS', 'USUAL_RATE', 'NEAR_ZERO', 'elasticity', 'discount_rate', 'Question', 'put_again', 'Multiplier',
-           'smallest_denominator', 'typical_share', 'compute_multiplier', 'long_run']
+           'smallest_denominator', 'typical_share', 'ratios', 'by_dates', 'answer', 'ask', 'long_run']
 
 # %% ../../nbs/7_multipliers/01_multiplier.ipynb #6b2ce9e8
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
@@ -19,9 +19,10 @@ import pandas as pd
 import xarray as xr
 
 from ..core.errors import InputError, Note, choose
+from ..core.machine import Result, in_parallel, pieces
 from ..data.periods import label, per_year
 from ..data.shares import check_percent, share_of_output, spending_share
-from ..draws.bands import bands, count_draws, in_batches, part_of, stand_in
+from ..draws.bands import bands, count_draws, labelled, part_of, stand_in
 from ..draws.fit import Fit
 from ..draws.prior_drift import with_prior_drift
 from ..identification.responses import ResponseDraws, respond
@@ -35,13 +36,20 @@ from ..results.effects import About, Paths, from_chains
 KINDS = ("impact", "maximum", "present_value", "cumulative")
 USUAL_RATE, NEAR_ZERO = 4.0, 0.1
 
-# %% ../../nbs/7_multipliers/01_multiplier.ipynb #cd7b14d0
+# %% ../../nbs/7_multipliers/01_multiplier.ipynb #aea9e422
+def _running(step: np.ufunc, values: Array) -> Array:
+    """Turn `values` into their running sums or maxima along the last axis."""
+    for k in range(1, values.shape[-1]):  # many draws at once, which `step.accumulate` would take one by one
+        step(values[..., k - 1], values[..., k], out=values[..., k])
+    return values
+
+
 def _terms(y: Array, g: Array, kind: str, discount: Array | float) -> tuple[Array, Array]:
     if kind == "impact":
         return y, g[..., :1]
-    if kind == "maximum":
-        return np.maximum.accumulate(y, axis=-1), np.maximum.accumulate(g, axis=-1)
-    return np.cumsum(y * discount, axis=-1), np.cumsum(g * discount, axis=-1)
+    step, weight = (np.maximum, 1.0) if kind == "maximum" else (np.add, discount)
+    gain, cost = (_running(step, np.multiply(each, weight, out=np.empty_like(each, float))) for each in (y, g))
+    return gain, cost
 
 
 def elasticity(y: Array, g: Array, kind: str, discount: Array | float = 1.0) -> Array:
@@ -121,7 +129,7 @@ def put_again(question: Question, posterior: Fit, average: bool) -> "Multiplier"
     with warnings.catch_warnings(action="ignore", category=Note):  # they were given the first time
         irf = respond(posterior, scheme, q.horizon, q.scale, names, q.drift_seed is not None, q.drift_seed)
         irf = irf if q.duration == 1 else replace(irf, draws=sustain(irf, q.duration), duration=q.duration)
-        return (_limit if q.kind == "long_run" else _ratio)(irf, q)
+        return (_limit if q.kind == "long_run" else answer)(irf, q)
 
 
 def _under_prior(m: "Multiplier", start: object, end: object) -> Change | None:
@@ -226,38 +234,58 @@ def typical_share(responses: ResponseDraws, spending: str, response: str, share:
     posterior, shares = responses.posterior, spending_share(responses.posterior.data, spending, response, share)
     return shares if shares.index.equals(posterior.dates) else posterior._typical(shares, "share")
 
-# %% ../../nbs/7_multipliers/01_multiplier.ipynb #8b95e266
-def _ratio(responses: ResponseDraws, q: Question) -> Multiplier:
-    y, g = responses._of(q.response), [responses._of(name).data for name in q.shares]
-    s, discount = q.shares.to_numpy().T[..., None], (1 + q.rate.to_numpy()[:, None]) ** -y["horizon"].to_numpy()
-    result, near_zero, floor = np.empty(y.shape), np.empty(y.shape[:3], bool), smallest_denominator(responses)
-
-    def fill(part: tuple[int, slice]) -> None:
-        spent = sum((each[part] * weight / s[0] for each, weight in zip(g[1:], s[1:])), g[0][part])
+# %% ../../nbs/7_multipliers/01_multiplier.ipynb #ffb1a716
+def ratios(responses: ResponseDraws, questions: Sequence[Question], dates: slice) -> Iterator[tuple[Array, Array]]:
+    """For each question, the multiplier and its denominator at some `dates`. All are made from one piece of the responses."""
+    known = responses.draws.indexes["response"]
+    names = [name for name in known if any(name in (q.response, *q.shares) for q in questions)]
+    piece = responses.draws.variable[:, :, dates, :, known.get_indexer(names)].values
+    paths = dict(zip(names, np.moveaxis(piece, -1, 0)))
+    for q in questions:
+        s, g = q.shares.to_numpy()[dates].T[..., None], [paths[name] for name in q.shares]
+        spent = sum((each * weight / s[0] for each, weight in zip(g[1:], s[1:])), g[0])
         if q.tax:  # the peak, too, is per unit of the initial cut
             spent = -spent[..., :1] if q.kind == "maximum" else -spent
-        gain, cost = _terms(y.data[part], spent, q.kind, discount)
-        result[part], near_zero[part] = gain / cost / s[0], cost.min(axis=-1) < floor[part]
+        discount = (1 + q.rate.to_numpy()[dates, None]) ** -np.arange(piece.shape[3])
+        gain, cost = _terms(paths[q.response], spent, q.kind, discount)
+        values = np.divide(gain, cost, out=np.empty_like(gain))
+        yield values if (s[0] == 1).all() else np.divide(values, s[0], out=values), cost
 
-    in_batches(fill, y.shape, 5000 // y.shape[2])
-    return _answer(responses, q, y.copy(deep=False, data=result), near_zero)
+
+def by_dates(responses: ResponseDraws, work: Callable[[slice], Result]) -> list[Result]:
+    """Do `work` for a few dates at a time, on all cores: eight, or more if the draws are few."""
+    chains, draws, dates, horizons, _ = responses.draws.shape
+    return in_parallel(work, pieces(dates, 8 * max(40_000 // (chains * draws * horizons), 1)))
 
 
-def _answer(responses: ResponseDraws, q: Question, draws: xr.DataArray, near_zero: np.ndarray) -> Multiplier:
+def answer(responses: ResponseDraws, q: Question) -> Multiplier:
+    """The multiplier that `q` asks for, with all its draws."""
+    (chains, draws, dates, horizons, _), floor = responses.draws.shape, smallest_denominator(responses)
+    result, near_zero = np.empty((dates, horizons, chains, draws)).transpose(2, 3, 0, 1), np.empty(floor.shape, bool)
+
+    def fill(some: slice) -> None:
+        [(result[:, :, some], cost)] = ratios(responses, [q], some)
+        near_zero[:, :, some] = cost.min(axis=-1) < floor[:, :, some]
+
+    by_dates(responses, fill)
+    return _result(responses, q, labelled(responses.posterior, result, "", horizon=np.arange(horizons)), near_zero)
+
+
+def _result(responses: ResponseDraws, q: Question, draws: xr.DataArray, near_zero: np.ndarray) -> Multiplier:
     draws.data.flags.writeable = False
     about = " + ".join(q.shares), q.response, q.kind, q.shares.iloc[:, 0].rename(None)
     return Multiplier(draws.rename("multiplier"), responses.posterior, *about, responses._found, near_zero, q)
 
 # %% ../../nbs/7_multipliers/01_multiplier.ipynb #03a9a3ae
-def compute_multiplier(
+def ask(
     responses: ResponseDraws,
     response: str,
     kind: str,
     share: float | pd.Series | None,
     rate: str | float | pd.Series | None,
     other_spending: Iterable[str] | str = (),
-) -> Multiplier:
-    """The multiplier of `kind` for `response`, draw by draw."""
+) -> Question:
+    """Check a request for the multiplier of `kind` for `response`, and find its shares and its rate."""
     others, tax = (
         [other_spending] if isinstance(other_spending, str) else other_spending,
         getattr(responses._scheme, "tax", False),
@@ -274,7 +302,7 @@ def compute_multiplier(
         warnings.warn(f'{text} Use kind="impact", which divides by the initial cut.', Note, stacklevel=3)
     shares = {name: typical_share(responses, name, response, share) for name in costs}
     discount = discount_rate(responses.posterior, rate) if kind == "present_value" else 0.0
-    return _ratio(responses, _ask(responses, response, kind, shares, discount))
+    return _ask(responses, response, kind, shares, discount)
 
 # %% ../../nbs/7_multipliers/01_multiplier.ipynb #e5259199
 def long_run(responses: ResponseDraws, response: str, share: float | pd.Series | None) -> Multiplier:
@@ -304,4 +332,4 @@ def _limit(responses: ResponseDraws, q: Question) -> Multiplier:
     cost = stand_in(total, usable)[..., g] * (-1 if q.tax else 1)
     values = np.where(responses._found, total[..., y] / cost / q.shares.to_numpy()[:, 0], np.nan)[..., None]
     like = responses._of(response).isel(horizon=[0]).assign_coords(horizon=[np.inf])
-    return _answer(responses, q, like.copy(data=values), usable & (cost < smallest_denominator(responses)))
+    return _result(responses, q, like.copy(data=values), usable & (cost < smallest_denominator(responses)))

@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..core.errors import InputError, whole
 from ..identification.responses import ResponseDraws
-from .multiplier import Multiplier, compute_multiplier, long_run
+from .multiplier import Multiplier, answer, ask, long_run
 from .programmes import debt_ratio, in_money, sustain
 from ..results.effects import Effect
 
@@ -76,4 +76,4 @@ class Responses(ResponseDraws):
         `share` replaces the ratio of spending to `response` in the data. `rate` discounts present values: a variable's name,
         a number or a dated series, in percent a year. `other_spending` names further kinds of spending to count as a cost.
         """
-        return compute_multiplier(self, response, kind, share, rate, other_spending)
+        return answer(self, ask(self, response, kind, share, rate, other_spending))

@@ -5,40 +5,67 @@
 # %% auto #0
 __all__ = ['all_multipliers', 'write_tables']
 
-# %% ../../nbs/internals/runs/results.ipynb #27e294b3
+# %% ../../nbs/internals/runs/results.ipynb #82c11c59
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..convergence.diagnostics import diagnose, parameter_blocks
+from ..convergence.diagnostics import bands_and_measures, measured, parameter_blocks, tabulate
 from ..core.files import csv_text, write_text
+from ..draws.bands import QUANTILES, tidy
+from ..identification.responses import ResponseDraws
 from ..identification.schemes import Scheme
-from ..multipliers.multiplier import KINDS, Multiplier
+from ..multipliers.multiplier import KINDS, Multiplier, Question, answer, ask, by_dates, ratios
 from ..posterior import Posterior
 
-# %% ../../nbs/internals/runs/results.ipynb #6e92244d
+# %% ../../nbs/internals/runs/results.ipynb #57272c05
+@dataclass
+class _Questions(Iterator[Multiplier]):
+    responses: ResponseDraws
+    waiting: list[Question]
+
+    def __next__(self) -> Multiplier:
+        if not self.waiting:
+            raise StopIteration
+        return answer(self.responses, self.waiting.pop(0))
+
+    def summaries(self) -> Iterator[tuple[pd.DataFrame, np.ndarray]]:
+        """The table and the measures of convergence of each multiplier that is waiting."""
+        irf, questions, self.waiting = self.responses, self.waiting, []
+        found = by_dates(irf, lambda dates: [bands_and_measures(each) for each, _ in ratios(irf, questions, dates)])
+        coords = {"date": irf.draws["date"], "horizon": irf.draws["horizon"], "quantile": list(QUANTILES)}
+        for q, parts in zip(questions, zip(*found)):
+            quantiles, measures = zip(*parts)
+            table = tidy(xr.DataArray(np.vstack(quantiles), coords, list(coords)), irf.posterior.dates)
+            table.insert(2, "response", q.response)
+            table.insert(3, "kind", q.kind)
+            yield table, np.hstack(measures)
+
+
 def all_multipliers(
     posterior: Posterior, scheme: Scheme, horizon: int, shares: Mapping[str, float | None], rate: str | float | None
 ) -> Iterator[Multiplier]:
     """The four kinds for each response in `shares`, one after another. A share of None is taken from the data."""
-    for response, share in shares.items():
-        irf = posterior.responses(scheme, horizon, variables=[response])
-        for kind in KINDS:
-            yield irf.multiplier(response, kind, share=share, rate=rate)
-        del irf
+    irf = posterior.responses(scheme, horizon, variables=list(shares))
+    return _Questions(irf, [ask(irf, name, kind, share, rate) for name, share in shares.items() for kind in KINDS])
+
+
+def _summary(m: Multiplier) -> tuple[pd.DataFrame, np.ndarray]:
+    return m.summary(), measured(m.draws)
 
 
 def write_tables(posterior: Posterior, multipliers: Iterable[Multiplier], folder: str | Path = ".") -> pd.DataFrame:
     """Write `multipliers.csv` and `diagnostics.csv`, and return the diagnostics."""
-    summaries = []
-
-    def summarised(m: Multiplier) -> xr.DataArray:
-        summaries.append(m.summary())
-        return m.draws
-
-    diagnostics = diagnose({**parameter_blocks(posterior), "multipliers": map(summarised, multipliers)})
-    write_text(Path(folder, "multipliers.csv"), csv_text(pd.concat(summaries).round(6)))
+    if isinstance(multipliers, _Questions):
+        tables, measures = zip(*multipliers.summaries())
+    else:
+        tables, measures = zip(*map(_summary, multipliers))
+    blocks = {name: map(measured, arrays) for name, arrays in parameter_blocks(posterior).items()}
+    diagnostics = tabulate({**blocks, "multipliers": measures})
+    write_text(Path(folder, "multipliers.csv"), csv_text(pd.concat(tables).round(6)))
     write_text(Path(folder, "diagnostics.csv"), csv_text(diagnostics.round(5).reset_index()))
     return diagnostics
