@@ -1,7 +1,10 @@
 """The French, EU and US studies from the command line, against separate calculations on the raw files."""
 
+import io
 import json
+import re
 import threading
+from base64 import b64decode, b64encode
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 
@@ -9,11 +12,13 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 from statsmodels.tsa.api import VAR
 
 import tvp_nb as tvp
 from tvp_nb.runs.runner import RUN_FILES
 from tvp_nb.studies.replicate import declared, parameters_cell, study_notebook
+from website.refresh import shrink
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvp_nb.Note")
 
@@ -211,3 +216,28 @@ def test_the_page_of_answers_shows_what_the_studies_saved():
         assert len(shared := first.index.intersection(again.index)) >= 3
         for table in (first.loc[shared], again):
             assert all(f"{row.verdict}: {row.ours}" in shown for row in table.itertuples())
+
+
+def test_the_saved_euro_area_converged_in_all_but_two_variants():
+    findings = next(c for c in nbformat.read(study_notebook("euro-area"), as_version=4).cells if c.get("outputs"))
+    converged, variants = re.search(r"converged in (\d+) of (\d+)", findings.outputs[0].data["text/plain"]).groups()
+    assert int(variants) >= 14 and int(variants) - int(converged) <= 2
+
+
+def test_saving_a_study_costs_colours_only_over_the_limit():
+    pixels, file = np.random.default_rng(0).integers(0, 64, (80, 80), dtype=np.uint8) * 4, io.BytesIO()
+    Image.fromarray(pixels).save(file, "png")
+    table = pd.DataFrame({"ours": ["1.0", "a b"]}).to_html()
+    output = nbformat.v4.new_output(
+        "display_data", {"image/png": b64encode(file.getvalue()).decode(), "text/html": table}
+    )
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(outputs=[output])])
+    data = notebook.cells[0].outputs[0].data
+
+    def saved():
+        return np.asarray(Image.open(io.BytesIO(b64decode(data["image/png"]))).convert("L"), dtype=int)
+
+    shrink(notebook)
+    assert (saved() == pixels).all() and "<tr><th>1</th><td>a b</td></tr>" in data["text/html"]
+    shrink(notebook, limit=1000)
+    assert len(np.unique(saved())) <= 32 and abs(saved() - pixels).max() <= 8

@@ -151,9 +151,9 @@ def _unsettled(draws: object) -> str:
         return ""
     return "" if diagnose({"": [draws.astype(float)]})["converged"].all() else ", not converged"
 
-# %% ../../nbs/internals/studies/published.ipynb #998180f5
-class Verdicts(Shown):
-    """A paper's claims, each judged by the same rule."""
+# %% ../../nbs/internals/studies/published.ipynb #1f39254c
+class _Claims(Shown):
+    """The table of claims, as a file and on the screen."""
 
     RULE = (
         f"A number replicates if ours is within {100 * CLOSE:.0f} % of it, "
@@ -163,6 +163,37 @@ class Verdicts(Shown):
 
     def __init__(self) -> None:
         self._rows: dict[str, list[str]] = {}
+
+    def table(self) -> pd.DataFrame:
+        """The claims in the order in which they were added."""
+        return pd.DataFrame(list(self._rows.values()), columns=["claim", "published", "ours", "verdict", "cause"])
+
+    def write(self, folder: str | Path = ".") -> Self:
+        """Write `verdicts.csv`, and return the verdicts."""
+        table = self.table()
+        for column in ("published", "ours"):  # a spreadsheet takes text that starts with a hyphen for a formula
+            table[column] = table[column].str.replace(r"^-(?![\d.]+$)", "\N{MINUS SIGN}", regex=True)
+        write_text(Path(folder, "verdicts.csv"), csv_text(table))
+        return self
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{verdict}: {claim} (published: {published}{f'; ours: {ours}' * bool(ours)}). {cause}".strip()
+            for claim, published, ours, verdict, cause in self._rows.values()
+        ]
+        return "\n".join([*lines, self.RULE])
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        """A notebook also keeps the table as CSV, which `saved_verdicts` reads."""
+        return {"text/plain": repr(self), "text/html": self._repr_html_(), "text/csv": self.table().to_csv(index=False)}
+
+    def _repr_html_(self) -> str:
+        html = as_html(self.table().set_index("claim").rename_axis(None), self.RULE)
+        return re.sub("<(t[dh])>", r'<\1 style="text-align: left">', html)
+
+# %% ../../nbs/internals/studies/published.ipynb #26a23bba
+class Verdicts(_Claims):
+    """A paper's claims, each judged by the same rule."""
 
     def number(
         self,
@@ -204,10 +235,10 @@ class Verdicts(Shown):
         _summarised(claim, holds, 90)  # refuses draws of more than one statement
         if values.size == 1:
             found = ours or ("yes" if values.item() else "no")
+        elif isinstance(holds, xr.DataArray):
+            found = f"{ours}; " * bool(ours) + f"probability {100 * values.mean():.0f}\N{NBSP}%"
         else:
-            drawn = isinstance(holds, xr.DataArray)
-            found = f"probability {100 * values.mean():.0f}\N{NBSP}%" if drawn else f"{values.sum()} of {values.size}"
-            found = f"{ours}; {found}" if ours else found
+            found = ours or f"holds in {values.sum()} of {values.size} cases"
         self._add(claim, published, found + _unsettled(holds), _judge_statement(values.mean()), cause, untested)
 
     def untestable(self, claim: str, published: str, why: str) -> None:
@@ -218,30 +249,3 @@ class Verdicts(Shown):
         if verdict != "replicates" and (untested or not cause):
             cause = f"{cause} Untested: {untested or 'no cause is known.'}".strip()
         self._rows[claim] = [claim, published, ours, verdict, cause]
-
-    def table(self) -> pd.DataFrame:
-        """The claims in the order in which they were added."""
-        return pd.DataFrame(list(self._rows.values()), columns=["claim", "published", "ours", "verdict", "cause"])
-
-    def write(self, folder: str | Path = ".") -> Self:
-        """Write `verdicts.csv`, and return the verdicts."""
-        table = self.table()
-        for column in ("published", "ours"):  # a spreadsheet takes text that starts with a hyphen for a formula
-            table[column] = table[column].str.replace(r"^-(?![\d.]+$)", "\N{MINUS SIGN}", regex=True)
-        write_text(Path(folder, "verdicts.csv"), csv_text(table))
-        return self
-
-    def __repr__(self) -> str:
-        lines = [
-            f"{verdict}: {claim} (published: {published}{f'; ours: {ours}' * bool(ours)}). {cause}".strip()
-            for claim, published, ours, verdict, cause in self._rows.values()
-        ]
-        return "\n".join([*lines, self.RULE])
-
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        """A notebook also keeps the table as CSV, which `saved_verdicts` reads."""
-        return {"text/plain": repr(self), "text/html": self._repr_html_(), "text/csv": self.table().to_csv(index=False)}
-
-    def _repr_html_(self) -> str:
-        html = as_html(self.table().set_index("claim").rename_axis(None), self.RULE)
-        return re.sub("<(t[dh])>", r'<\1 style="text-align: left">', html)
