@@ -190,6 +190,7 @@ website:
               - nbs/internals/sampling/hybrid_labels.ipynb
               - nbs/internals/sampling/hybrid_scores.ipynb
               - nbs/internals/sampling/labelling.ipynb
+              - nbs/internals/sampling/levels.ipynb
               - nbs/internals/sampling/one_equation.ipynb
               - nbs/internals/sampling/panel.ipynb
               - nbs/internals/sampling/panel_inputs.ipynb

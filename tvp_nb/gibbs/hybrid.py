@@ -14,12 +14,13 @@ import numpy as np
 
 from ..core.elementary import exp
 from ..core.kernels import Floats, Integers, kernel
-from ..core.lanes import aligned, at
+from ..core.lanes import WIDTH, aligned, at, fma, load, put, splat, total
 from ..core.random import Stream, chi_square, stream
 from .gaps import Gaps, add_equation, draw_gaps
+from .interweaving import draw_stretch
+from .levels import Levels, draw_level, new_levels
 from .outliers import Outliers, draw_outliers, new_outliers
 from .selection import Regression, draw_constants, draw_drifts, draw_walks, new_regression
-from .sweep import Block, new_block, update
 from .volatility import Mixture, new_mixture, pose_volatility
 from ..priors.selection import HybridNumbers
 
@@ -34,6 +35,7 @@ class HybridChain(NamedTuple):
     tightness: Floats  # (5,) kappa squared; the first is always one
     scales: Floats  # (n, T) of outliers
     shocks: Floats  # (n, T)
+    explained: Floats  # (n, T) by one group of constants
     roots: Floats  # (n, C, C) each equation's latest factor
     chance: Floats  # (n, B)
     size: Floats  # (n, B)
@@ -43,7 +45,7 @@ class HybridChain(NamedTuple):
     group: Integers  # the same shape
     units: Floats  # (n,) what turns h into the user's units
     work: Regression
-    vol: Block
+    vol: Levels
     mixture: Mixture
     outliers: Outliers
     gaps: Gaps | None
@@ -55,7 +57,7 @@ def new_hybrid_chain(numbers: HybridNumbers, seed: int, number: int = 0, gaps: G
     terms, z = np.hstack([numbers.x, numbers.y]) @ numbers.basis, np.c_[np.ones(dates), numbers.z]
     work = new_regression((terms[:, :, None] * z[:, None]).reshape(dates, -1), z.shape[1], numbers.slots, numbers.step)
     on, width = random.random(numbers.chance.shape) < numbers.chance, work.design.shape[1]
-    vol, variance = new_block(numbers.vol, [1] * n, dates, True, random), numbers.start_sd.reshape(n, -1) ** 2
+    vol, variance = new_levels(numbers.vol, dates, random), numbers.start_sd.reshape(n, -1) ** 2
     vol.walk.path[:] += random.uniform(-1.5, 1.5, (n, 1))
     return HybridChain(
         rng=stream(seed, number),
@@ -65,6 +67,7 @@ def new_hybrid_chain(numbers: HybridNumbers, seed: int, number: int = 0, gaps: G
         tightness=np.ones(5),
         scales=np.ones((n, dates)),
         shocks=np.zeros((n, dates)),
+        explained=np.zeros((n, dates)),
         roots=aligned(n, width, width),
         chance=np.array(numbers.chance, order="C"),
         size=np.array(numbers.size, order="C"),
@@ -80,10 +83,7 @@ def new_hybrid_chain(numbers: HybridNumbers, seed: int, number: int = 0, gaps: G
         gaps=gaps,
     )
 
-# %% ../../nbs/internals/sampling/hybrid.ipynb #3a8c54bb
-VOLATILITY_ROUNDS = 2
-
-
+# %% ../../nbs/internals/sampling/hybrid.ipynb #fe6d95fb
 @kernel
 def pose_equation(chain: HybridChain, i: int) -> int:
     """Put the variances and the prior of equation `i` into the working space. Returns its number of constants."""
@@ -97,10 +97,35 @@ def pose_equation(chain: HybridChain, i: int) -> int:
         )
     return work.stride * (terms - n + i)
 
+# %% ../../nbs/internals/sampling/hybrid.ipynb #d541257e
+@kernel
+def _stretch(chain: HybridChain, group: int) -> None:
+    X, own, explained, shocks = chain.work.design, chain.work.spare, chain.explained, chain.shocks
+    (n, constants), slope, curvature = chain.group.shape, 0.0, 0.0
+    for i in range(n):
+        for c in range(own.shape[1]):
+            inside = c < constants and chain.group[i, c] == group and chain.variance[i, c] > 0
+            own[i, c] = chain.beta[i, c] - chain.mean[i, c] if inside else 0.0
+        for t in range(len(X)):
+            part = splat(0.0)
+            for c in range(0, constants, WIDTH):
+                part = fma(part, load(X, t, c), load(own, i, c))
+            put(explained, i, t, total(part))
+        for t in range(len(X)):
+            weighted = at(explained, i, t) * exp(-at(chain.vol.walk.path, i, t + 1)) / at(chain.scales, i, t) ** 2
+            slope, curvature = slope + weighted * at(shocks, i, t), curvature + weighted * at(explained, i, t)
+    g = draw_stretch(chain.rng, (slope + curvature, curvature, 2.0, 2 / chain.tightness[group], 0.0))
+    chain.tightness[group] *= g * g
+    for i in range(n):
+        for c in range(constants):
+            chain.beta[i, c] += (g - 1) * own[i, c]
+        for t in range(len(X)):
+            put(shocks, i, t, at(shocks, i, t) - (g - 1) * at(explained, i, t))
+
 
 @kernel
 def draw_tightness(chain: HybridChain) -> None:
-    """Step 4."""
+    """Step 4. It keeps the shocks up to date."""
     for group in range(1, len(chain.tightness)):
         squares = count = 2.0
         for i in range(len(chain.group)):
@@ -109,6 +134,11 @@ def draw_tightness(chain: HybridChain) -> None:
                     squares += (chain.beta[i, c] - chain.mean[i, c]) ** 2 / chain.variance[i, c]
                     count += 1
         chain.tightness[group] = squares / chi_square(chain.rng, count)
+        if count > 2:
+            _stretch(chain, group)
+
+# %% ../../nbs/internals/sampling/hybrid.ipynb #35fb10e9
+VOLATILITY_ROUNDS = 2
 
 
 @kernel
@@ -121,7 +151,9 @@ def draw_volatilities(chain: HybridChain) -> int:
         pose_volatility(chain.rng, shocks[i], h, i, chain.mixture, chain.vol.evidence)
         for t in range(shocks.shape[1]):
             shocks[i, t] *= chain.scales[i, t]
-    return update(chain.rng, chain.vol, None)
+        if not draw_level(chain.rng, chain.vol, i):
+            return 0
+    return -1
 
 
 @kernel
@@ -137,8 +169,8 @@ def hybrid_sweep(chain: HybridChain, gaps: Gaps | None) -> tuple[int, int]:
         if failed >= 0:
             return 0, failed
     draw_tightness(chain)
-    failed = draw_volatilities(chain)
-    for _ in range(VOLATILITY_ROUNDS - 1):
+    failed = -1
+    for _ in range(VOLATILITY_ROUNDS):
         failed = draw_volatilities(chain) if failed < 0 else failed
     if gaps is not None and failed < 0:
         for i in range(len(chain.drift)):

@@ -12,48 +12,39 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.elementary import log
-from ..core.kernels import Floats, Integers, kernel
+from ..core.kernels import Floats, Integers, inlined, kernel
 from ..core.lanes import WIDTH, aligned, at, fma, load, pad, put, splat, store, times, total
 from ..core.matrices import add_symmetric, assign, cholesky
-from ..core.random import Stream, chi_square, normal, uniform
-from .smoother import Scratch, draw_path, new_scratch
-from .state_space import Evidence, Walk, new_evidence, new_walk
-from ..priors.calibration import BlockPrior
+from ..core.random import Stream, chi_square, fill_normal, normal, uniform
 
 # %% ../../nbs/3_gibbs/13_selection.ipynb #e974da37
 class Regression(NamedTuple):
     """The data of the hybrid VAR, with working space for one equation. Rows are padded."""
 
-    design: (
-        Floats  # (T, C) each term, followed by its products with the determinants; an outcome follows its regressors
-    )
+    design: Floats  # (T, C) each term, then its products with the determinants; an outcome follows its regressors
     stride: int  # the columns of one term
     step: float  # the variance of a step of s
     noise: Floats  # (T,) R_t
     prior: Floats  # (2, C) the diagonal of Lambda, and mu
     active: Integers  # (slots,) the terms that drift
-    P: Floats  # (slots, slots) the variance of the walks
+    loads: Floats  # (T, slots) z_t, which holds their x_jt w_j
+    gains: Floats  # (T + 1, slots) P_t z_t, after a row of zeros
+    P: Floats  # (2 slots, slots) the variance of the walks, and below it that of a step
     means: Floats  # (slots, C) their filtered means, for each column
-    loads: Floats  # (2, slots) x_jt w_j, and P times that
     errors: Floats  # (T, C)
     weights: Floats  # (T,) 1 / F_t
     spare: Floats  # (C, C)
-    walk: Walk
-    evidence: Evidence
-    scratch: Scratch
+    target: Floats  # (T, 1) what the smoother is to explain
 
 
 def new_regression(columns: Floats, stride: int, slots: int, step: float) -> Regression:
     """Working space for the `columns`, (T, C), of which `slots` may drift at once."""
-    dates, width, k = len(columns), pad(columns.shape[1]), max(slots, 1)
-    design, evidence = aligned(dates, width), new_evidence([k], dates)
-    design[:, : columns.shape[1]] = columns
-    fixed = BlockPrior(np.zeros(k), np.eye(k), "constant", np.eye(k), np.ones(k), np.arange(k + 1))
-    walk = new_walk(fixed, dates, step * np.eye(k))
-    walk.start_var[:] = walk.start_root[:] = 0
-    filtering = aligned(pad(k), pad(k)), aligned(k, width), aligned(2, pad(k)), aligned(dates, width), np.zeros(dates)
+    dates, width, k = len(columns), pad(columns.shape[1]), pad(max(slots, 1))
+    design, P = aligned(dates, width), aligned(2 * k, k)
+    design[:, : columns.shape[1]], P[k:] = columns, step * np.eye(k)
     given = design, stride, step, np.ones(dates), aligned(2, width), np.zeros(slots, np.int64)
-    return Regression(*given, *filtering, aligned(width, width), walk, evidence, new_scratch(evidence))
+    filtering = aligned(dates, k), aligned(dates + 1, k), P, aligned(k, width), aligned(dates, width), np.zeros(dates)
+    return Regression(*given, *filtering, aligned(width, width), aligned(dates, WIDTH))
 
 
 @kernel
@@ -66,36 +57,60 @@ def list_active(w: Floats, work: Regression) -> int:
             k += 1
     return k
 
-# %% ../../nbs/3_gibbs/13_selection.ipynb #52d24991
-@kernel
-def _filter_columns(w: Floats, columns: int, work: Regression) -> None:
-    """Write the standardised prediction errors of the first `columns`, and 1 / F_t."""
-    k, X, A, P, z, v = list_active(w, work), work.design, work.means, work.P, work.loads[0], work.loads[1]
-    assign(A, 0.0, A, k)
-    assign(P, 0.0, P, k)
-    for t in range(len(work.noise)):
-        F = work.noise[t]
-        for a in range(k):
-            z[a] = at(X, t, work.stride * work.active[a]) * w[work.active[a]]
-            put(P, a, a, at(P, a, a) + work.step)
+# %% ../../nbs/3_gibbs/13_selection.ipynb #b57713c4
+@inlined
+def _filter_dates(k: int, X: Floats, columns: int, work: Regression) -> None:
+    Z, V, P, A, weight = work.loads, work.gains, work.P, work.means, 0.0
+    for t in range(len(X)):
+        squares = splat(0.0)
         for j in range(0, k, WIDTH):
-            lane = splat(0.0)
+            gain, v = times(-weight, load(V, t, j)), splat(0.0)
             for a in range(k):
-                lane = fma(lane, splat(z[a]), load(P, a, j))
-            store(work.loads, 1, j, lane)
-        for a in range(k):
-            F += z[a] * v[a]
-        work.weights[t] = weight = 1 / F
-        for a in range(k):
-            for j in range(0, k, WIDTH):
-                store(P, a, j, fma(load(P, a, j), splat(-weight * v[a]), load(work.loads, 1, j)))
+                p = fma(fma(load(P, a, j), splat(1.0), load(P, P.shape[1] + a, j)), splat(at(V, t, a)), gain)
+                store(P, a, j, p)
+                v = fma(v, splat(at(Z, t, a)), p)
+            store(V, t + 1, j, v)
+            squares = fma(squares, v, load(Z, t, j))
+        work.weights[t] = weight = 1 / (work.noise[t] + total(squares))
         for j in range(0, columns, WIDTH):
             error = load(X, t, j)
             for a in range(k):
-                error = fma(error, splat(-z[a]), load(A, a, j))
+                error = fma(error, splat(-at(Z, t, a)), load(A, a, j))
             for a in range(k):
-                store(A, a, j, fma(load(A, a, j), splat(weight * v[a]), error))
+                store(A, a, j, fma(load(A, a, j), splat(at(V, t + 1, a)), times(weight, error)))
             store(work.errors, t, j, times(math.sqrt(weight), error))
+
+
+@kernel
+def _filter(k: int, X: Floats, columns: int, work: Regression) -> None:
+    """Write the standardised prediction errors of the first `columns` of `X`, and 1 / F_t, for `k` walks."""
+    assign(work.means, 0.0, work.means, k)
+    assign(work.P, 0.0, work.P, k)
+    if k == 1:  # the usual numbers get a copy of their own, without the short loops
+        _filter_dates(np.int64(1), X, columns, work)
+    elif k == 2:
+        _filter_dates(np.int64(2), X, columns, work)
+    elif k == 3:
+        _filter_dates(np.int64(3), X, columns, work)
+    else:
+        _filter_dates(k, X, columns, work)
+
+
+@kernel
+def _load(w: Floats, work: Regression) -> int:
+    """Write z_t, and count the walks."""
+    k = list_active(w, work)
+    for a in range(k):
+        column, size = work.stride * work.active[a], w[work.active[a]]
+        for t in range(len(work.noise)):
+            put(work.loads, t, a, size * at(work.design, t, column))
+    return k
+
+# %% ../../nbs/3_gibbs/13_selection.ipynb #e93d80eb
+@kernel
+def _filter_columns(w: Floats, columns: int, work: Regression) -> None:
+    """Filter the first `columns` of the design, for the drifts `w`."""
+    _filter(_load(w, work), work.design, columns, work)
 
 
 @kernel
@@ -140,12 +155,16 @@ def draw_drifts(
     current = log_marginal(w, M, work, root)
     for j in range(len(w)):
         pi, old = chance[j], w[j]
-        if uniform(rng) >= 2 * pi or (old == 0 and list_active(w, work) == len(work.active)):
+        q = min(2 * pi, 1.0)
+        if old == 0 and (uniform(rng) >= q or list_active(w, work) == len(work.active)):
             continue
         if old > 0 and pi < 1 and uniform(rng) < 0.5:
-            w[j], odds = 0.0, 2 * (1 - pi) / pi
+            w[j], odds = 0.0, 2 * q * (1 - pi) / pi
+        elif old > 0 and slab[0] == 0 and uniform(rng) < 0.5:
+            w[j] = old * math.exp(0.5 * normal(rng))
+            odds = w[j] / old * math.exp((old * old - w[j] * w[j]) / (2 * size[j] * size[j]))
         else:
-            w[j], odds = size[j] * _slab(rng, slab), 1.0 if old > 0 else pi / (2 * (1 - pi))
+            w[j], odds = size[j] * _slab(rng, slab), 1.0 if old > 0 else pi / (2 * q * (1 - pi))
         proposed = log_marginal(w, M, work, work.spare)
         if uniform(rng) < odds * math.exp(proposed - current):
             current = proposed
@@ -154,7 +173,7 @@ def draw_drifts(
             w[j] = old
     return not math.isnan(current)
 
-# %% ../../nbs/3_gibbs/13_selection.ipynb #0daeb69b
+# %% ../../nbs/3_gibbs/13_selection.ipynb #40d07370
 @kernel
 def draw_constants(rng: Stream, M: int, root: Floats, beta: Floats) -> None:
     """Step 2: draw the first `M` of `beta` from the factor in `root`."""
@@ -164,6 +183,21 @@ def draw_constants(rng: Stream, M: int, root: Floats, beta: Floats) -> None:
             value -= root[c, e] * beta[e]
         beta[c] = value / root[c, c]
 
+# %% ../../nbs/3_gibbs/13_selection.ipynb #00a855a9
+@kernel
+def _perturb(rng: Stream, k: int, shocks: Floats, work: Regression, paths: Floats) -> None:
+    """Write the steps of s+ to `paths`, and what s+ and fresh noise leave of the `shocks` to the target."""
+    dates, sd = len(shocks), math.sqrt(work.step)
+    for t in range(dates):
+        put(work.target, t, 0, shocks[t] - math.sqrt(work.noise[t]) * normal(rng))
+    for a in range(k):
+        fill_normal(rng, paths, a, np.int64(0), dates)
+        s = 0.0
+        for t in range(dates):
+            put(paths, a, t, sd * at(paths, a, t))
+            s += at(paths, a, t)
+            put(work.target, t, 0, at(work.target, t, 0) - at(work.loads, t, a) * s)
+
 
 @kernel
 def draw_walks(rng: Stream, w: Floats, beta: Floats, M: int, work: Regression, paths: Floats, shocks: Floats) -> int:
@@ -171,20 +205,35 @@ def draw_walks(rng: Stream, w: Floats, beta: Floats, M: int, work: Regression, p
 
     Returns the date of a breakdown, or -1.
     """
-    k, X, evidence = list_active(w, work), work.design, work.evidence
-    for t in range(len(shocks)):
+    k, X, Z, r, dates = _load(w, work), work.design, work.loads, work.P, len(shocks)
+    for t in range(dates):
         fitted = splat(0.0)
         for j in range(0, M, WIDTH):
             fitted = fma(fitted, load(X, t, j), load(beta, 0, j))
-        shocks[t] = evidence.observed[0, t] = at(X, t, M) - total(fitted)
-        evidence.noise[0, 0, t], evidence.noise_root[0, 0, t] = work.noise[t], math.sqrt(work.noise[t])
-    for a in range(len(paths)):
-        j, size = (work.active[a], w[work.active[a]]) if a < k else (0, 0.0)
-        for t in range(len(shocks)):
-            evidence.regressors[a, t], paths[a, t] = size * at(X, t, work.stride * j), 0.0
-    failed = draw_path(rng, work.walk, evidence, work.scratch) if k else -1
+        shocks[t] = at(X, t, M) - total(fitted)
+    for a in range(k, len(paths)):
+        for t in range(dates):
+            put(paths, a, t, 0.0)
+    if k == 0:
+        return -1
+    _perturb(rng, k, shocks, work, paths)
+    _filter(k, work.target, np.int64(1), work)
+    assign(r, 0.0, r, np.int64(1))  # the filter is done with this room
+    for t in range(dates - 1, -1, -1):
+        weight, later = work.weights[t], splat(0.0)
+        if not weight > 0:
+            return t
+        for j in range(0, k, WIDTH):
+            later = fma(later, load(work.gains, t + 1, j), load(r, 0, j))
+        pull = math.sqrt(weight) * at(work.errors, t, 0) - weight * total(later)
+        for j in range(0, k, WIDTH):
+            store(r, 0, j, fma(load(r, 0, j), splat(pull), load(Z, t, j)))
+        for a in range(k):
+            put(paths, a, t, at(paths, a, t) + work.step * at(r, 0, a))
     for a in range(k):
-        for t in range(len(shocks)):
-            shocks[t] -= evidence.regressors[a, t] * work.walk.path[a, t + 1]
-            paths[a, t] = w[work.active[a]] * work.walk.path[a, t + 1]
-    return failed
+        s, size = 0.0, w[work.active[a]]
+        for t in range(dates):
+            s += at(paths, a, t)
+            shocks[t] -= at(Z, t, a) * s
+            put(paths, a, t, size * s)
+    return -1

@@ -6,6 +6,7 @@
 __all__ = ['scaling_of', 'HybridVAR']
 
 # %% ../../nbs/4_models/07_hybrid.ipynb #7ce0f31b
+import math
 from pathlib import Path
 from typing import Any, Self, cast
 
@@ -86,8 +87,8 @@ class HybridVAR(MarkovModel):
     def fit(
         self,
         draws: int = 500,
-        burn: int = 400,
-        thin: int = 8,
+        burn: int = 200,
+        thin: int = 5,
         chains: int = 4,
         seed: int | None = None,
         progress: bool = True,
@@ -108,7 +109,9 @@ class HybridVAR(MarkovModel):
 
     def _size(self) -> int:
         (dates, n), numbers = self._numbers.y.shape, self._numbers
-        return n * dates * (numbers.slots + 2) // 2 + numbers.start_sd.size + numbers.chance.size
+        paths = n * numbers.slots + math.ceil(numbers.chance.sum())  # all the room, and a copy of those in use
+        singles = dates * (paths + n * (1 + self.prior.outliers))
+        return singles // 2 + numbers.start_sd.size + numbers.chance.size
 
     @classmethod
     def _behind(cls, posterior: Posterior) -> Self:
