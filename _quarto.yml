@@ -221,14 +221,21 @@ website:
               - nbs/internals/results/together.ipynb
           - section: "Runs"
             contents:
-              - nbs/internals/runs/batch.ipynb
-              - nbs/internals/runs/findings.ipynb
               - nbs/internals/runs/job.ipynb
-              - nbs/internals/runs/overview.ipynb
-              - nbs/internals/runs/plan.ipynb
-              - nbs/internals/runs/report.ipynb
+              - nbs/internals/runs/series.ipynb
+              - nbs/internals/runs/analysis.ipynb
               - nbs/internals/runs/results.ipynb
+              - nbs/internals/runs/findings.ipynb
+              - nbs/internals/runs/checks.ipynb
+              - nbs/internals/runs/answers.ipynb
+              - nbs/internals/runs/exhibits.ipynb
+              - nbs/internals/runs/method.ipynb
+              - nbs/internals/runs/sections.ipynb
+              - nbs/internals/runs/report.ipynb
               - nbs/internals/runs/runner.ipynb
+              - nbs/internals/runs/plan.ipynb
+              - nbs/internals/runs/batch.ipynb
+              - nbs/internals/runs/overview.ipynb
           - section: "Studies"
             contents:
               - nbs/internals/studies/conversions.ipynb

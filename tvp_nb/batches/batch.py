@@ -23,12 +23,12 @@ from ..core.errors import InputError
 from ..core.executors import Failure, run_each
 from ..core.files import atomic, checksum, write_text
 from ..core.machine import terminal
-from ..runs.job import Job
-from ..runs.runner import RUN_FILES, book, earlier_files, require_free, run_notebook
+from ..runs.job import FIRST_SETTINGS, Job
+from ..runs.runner import RUN_FILES, book, earlier_files, files_in, require_free, run_notebook
 
 BATCH_FORMAT, BATCH_FORMAT_VERSION = "tvp_nb.batch", 1
 # Settings that the first release lacked, each with the value that stands for what that release did.
-_ADDED_SETTINGS: dict[str, Any] = {}
+_ADDED_SETTINGS: dict[str, Any] = dict(list(asdict(Job(model="tvp", extend=0)).items())[FIRST_SETTINGS:])
 
 # %% ../../nbs/internals/runs/batch.ipynb #66814dad
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def make_run(parcel: Parcel) -> dict[str, bytes]:
         notebook, out = book() / "replications" / "run.ipynb", Path(folder)
         run_notebook(notebook, asdict(parcel.job), out, parcel.title, progress=False, lent=parcel.contents)
         return {
-            path.name: path.read_bytes() for path in out.iterdir() if parcel.keep_draws or path.name != "posterior.nc"
+            name: (out / name).read_bytes() for name in files_in(out) if parcel.keep_draws or name != "posterior.nc"
         }
 
 # %% ../../nbs/internals/runs/batch.ipynb #554f6b24
@@ -118,6 +118,7 @@ def _store(run: PlannedRun, parcel: Parcel, files: dict[str, bytes], folder: Pat
     _write_json(folder / "run.json", record | {"files": sorted({*files, *earlier})})
     for name in RUN_FILES:
         if name in files and name != "run.json":
+            (folder / name).parent.mkdir(exist_ok=True)
             with atomic(folder / name) as partial:
                 partial.write_bytes(files[name])
         elif name in earlier and name not in files:
@@ -138,7 +139,7 @@ def _claim(out: Path, plan: Plan) -> None:
         out.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot write to {out}: {error.strerror}. Choose another folder with --out.") from None
-    for partial in [*out.glob(".*.partial"), *out.glob("runs/*/.*.partial")] if is_ours else ():
+    for partial in [*out.glob(".*.partial"), *out.glob("runs/**/.*.partial")] if is_ours else ():
         partial.unlink(missing_ok=True)
     runs = [{"name": run.name, "country": run.country, "grid": run.point, "seed": run.job.seed} for run in plan.runs]
     _write_json(out / "batch.json", {"format": BATCH_FORMAT, "format_version": BATCH_FORMAT_VERSION, "runs": runs})

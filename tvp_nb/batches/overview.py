@@ -75,12 +75,14 @@ def plot_countries(table: pd.DataFrame) -> Any:
                     "-" if path["status"].iloc[0] == "converged" else "--",
                 )
                 ax.fill_between(path["time"], path["q16"], path["q84"], color=colour, alpha=0.15, linewidth=0)
-                ax.plot(path["time"], path["median"], dashes, color=colour)
+                ax.plot(path["time"], path["median"], dashes, color=colour, marker="o" * (len(path) == 1))
+                if len(path) == 1:  # a fixed VAR
+                    ax.vlines(path["time"], path["q16"], path["q84"], color=colour, alpha=0.15, linewidth=10)
                 keys[variant or "median"] = Line2D([], [], color=colour)
             ax.axhline(0, color=".35", linewidth=0.7)
             ax.set(
                 title=f"{country}, {' or '.join(dict.fromkeys(runs['note']))}",
-                xlim=(done["time"].min(), done["time"].max()),
+                xlim=(done["time"].min(), done["time"].max()) if done["time"].nunique() > 1 else None,
             )
             ax.xaxis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
     if (done["status"] != "converged").any():

@@ -22,7 +22,7 @@ from ..core.errors import InputError, choose
 from ..runs.job import Job
 from ..runs.runner import book
 
-PLAN_FORMAT_VERSION = 1
+PLAN_FORMAT_VERSION = 2
 
 # %% ../../nbs/internals/runs/plan.ipynb #e872068b
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ def _for_country(value: Any, country: str) -> Any:
     return value.replace("{country}", country) if isinstance(value, str) else value
 
 # %% ../../nbs/internals/runs/plan.ipynb #d6af2b76
-def _planned(country: str, point: dict[str, Any], settings: dict[str, Any], folder: Path) -> PlannedRun:
+def _planned(country: str, point: dict[str, Any], settings: dict[str, Any], folder: Path, version: int) -> PlannedRun:
     wanted = "_".join([country, *(f"{key}-{_words(point[key])}" for key in sorted(point))])
     plain = "".join(sign for sign in unicodedata.normalize("NFD", wanted) if not unicodedata.combining(sign))
     digest, name = hashlib.sha256(wanted.encode()).hexdigest(), re.sub(r"[^A-Za-z0-9_+-]+", "-", plain)[:80].strip("-")
@@ -117,6 +117,8 @@ def _planned(country: str, point: dict[str, Any], settings: dict[str, Any], fold
         name = f"{name or 'run'}-{digest[:6]}"
     given = {"seed": int(digest[:7], 16)} | _for_country(_overlaid(settings, point), country)
     given["files"] = [str(folder / Path(file).expanduser()) for file in given.get("files", [])]
+    if version == 1 and "model" not in given:
+        given = {"model": "tvp", "extend": 0} | given
     return PlannedRun(name, country, point, Job(**given))
 
 
@@ -152,7 +154,7 @@ def _check_distinct(runs: list[PlannedRun]) -> None:
 
 
 def _expanded(content: dict[str, Any], folder: Path) -> Plan:
-    if content.get("format_version") != PLAN_FORMAT_VERSION:
+    if (version := content.get("format_version")) not in (1, PLAN_FORMAT_VERSION):
         raise InputError(
             f"It must start with format_version = {PLAN_FORMAT_VERSION}. A later format needs a later tvp_nb."
         )
@@ -165,7 +167,7 @@ def _expanded(content: dict[str, Any], folder: Path) -> Plan:
     for country, own in _countries(content.get("countries")).items():
         if both := own.keys() & points[0].keys():
             raise InputError(f"{min(both)} is set for {country} and varies in the grid. Remove one of the two.")
-        runs += [_planned(country, point, _overlaid(shared, own), folder) for point in points]
+        runs += [_planned(country, point, _overlaid(shared, own), folder, version) for point in points]
     _check_distinct(runs)
     return Plan(runs, keep_draws)
 

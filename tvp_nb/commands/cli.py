@@ -10,12 +10,12 @@ import io
 import signal
 import sys
 import warnings
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
+from typer.core import TyperCommand
 
 from .others import commands
 from ..core.errors import InputError, Note
@@ -82,40 +82,126 @@ def _shares(entries: list[str] | None, output: str) -> dict[str, Any]:
         raise InputError(f"--share takes a number like 0.2, or COL=0.35, not {' '.join(entries or [])!r}.") from None
     return {"share": shares.pop(output, None), "other_shares": shares}
 
-# %% ../../nbs/internals/commands/cli.ipynb #eecc206d
-@app.command()
+
+def _pairs(entries: list[str] | None) -> dict[str, Any]:
+    """Values by name, from entries like `P=-1,Y=0.1`."""
+    for entry in (entry for entry in _names(entries) if "=" not in entry):
+        raise InputError(f"Signs and elasticities are pairs, like GDP=+ or prices=-1, not {entry!r}.")
+    return {
+        name.strip(): _number_or_name(value.strip())
+        for name, _, value in (each.rpartition("=") for each in _names(entries))
+    }
+
+# %% ../../nbs/internals/commands/cli.ipynb #88e2669e
+_HEADINGS = {
+    "files": "The data",
+    "spending": "The series",
+    "deflator": "Converting them",
+    "model": "The model",
+    "instrument": "The shock (by default, spending does not react within a period)",
+    "horizon": "The multipliers",
+    "draws": "The sampler",
+    "sheet": "Reading a file (only if an error asks for it)",
+    "out": "The results",
+}
+_EXAMPLES = """Estimate spending multipliers, check them, and write a report.
+
+\b
+Examples:
+  tvp-nb run --country DE
+  tvp-nb run accounts.xlsx --spending G --output GDP --level rate
+  tvp-nb run us.csv --spending G --output Y --deflator P --determinants debt/Y
+
+The default is the hybrid VAR on changes in money. For the numbers of release 0.1.0, add --model tvp.
+"""
+
+
+class _Grouped(TyperCommand):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        groups: list[tuple[str, list[Any]]] = []
+        for each in self.get_params(ctx):
+            if each.name in _HEADINGS:
+                groups.append((_HEADINGS[each.name], []))
+            groups[-1][1].append(each.get_help_record(ctx))
+        for heading, rows in groups:
+            with formatter.section(heading):
+                formatter.write_dl(rows)
+
+
+_FORMS = "log, log100, growth, growth_fraction, growth_annualised or growth_compounded"
+_LISTS = ("country", "others", "level", "multipliers", "determinants", "given", "aggregate", "adjust", "cycle")
+
+# %% ../../nbs/internals/commands/cli.ipynb #6934a1de
+@app.command(cls=_Grouped, help=_EXAMPLES, short_help="Estimate spending multipliers, check them, and write a report.")
 def run(
-    files: Annotated[list[Path] | None, Argument(help="Files of series. None: built-in US data.")] = None,
-    spending: Annotated[str | None, _option("The column of real government spending.", form="COL")] = None,
-    output: Annotated[str | None, _option("The column of real output, in the same units.", form="COL")] = None,
-    others: Annotated[list[str] | None, _option("More series for the VAR.", "--with", form="A,B")] = None,
-    level: Annotated[list[str] | None, _option("Series to model as they are, such as rates.", form="A,B")] = None,
-    multipliers: Annotated[list[str] | None, _option("More amounts to compute multipliers for.", form="A,B")] = None,
-    transform: Annotated[str | None, _option("growth (default) or log.")] = None,
-    given: Annotated[
-        list[str] | None,
-        _option(
-            "Amounts already are log, log100, growth, growth_fraction, growth_annualised or growth_compounded; or COL=log.",
-            form="FORM",
-        ),
+    files: Annotated[
+        list[Path] | None,
+        Argument(help="Files of series. Several countries in one make a panel. None: built-in US data."),
     ] = None,
-    adjust: Annotated[list[str] | None, _option("Series to adjust for seasons, with X-13 or STL.", form="A,B")] = None,
-    share: Annotated[
-        list[str] | None,
-        _option("Spending over output, like 0.2, or over COL, like C=0.35. Default: from the data.", form="X"),
+    country: Annotated[
+        list[str] | None, _option("EU countries whose accounts to get from Eurostat.", form="DE,FR")
     ] = None,
-    rate: Annotated[str | None, _option("Discount rate: a --level series, or % a year. Default: 'rate', or 4.")] = None,
+    refresh: Annotated[bool | None, _option("Download them anew, though a copy is saved.", "--refresh")] = None,
     start: Annotated[str | None, _option("The first period of data to use, like 1980Q1.", form="DATE")] = None,
     end: Annotated[str | None, _option("The last period of data to use.", form="DATE")] = None,
-    lags: Annotated[int | None, _option("Lags of the VAR. Default: 2.")] = None,
-    horizon: Annotated[int | None, _option("Periods to follow a shock for. Default: 20.")] = None,
-    prior: Annotated[str | None, _option("default, kirchner, berg, cleaud, primiceri or bvarsv.")] = None,
+    spending: Annotated[str | None, _option("The column of government purchases.", form="COL")] = None,
+    output: Annotated[str | None, _option("The column of output, in the same units.", form="COL")] = None,
+    others: Annotated[
+        list[str] | None, _option("More amounts or price indices for the VAR.", "--with", form="A,B")
+    ] = None,
+    level: Annotated[list[str] | None, _option("Series to model as they are, such as rates.", form="A,B")] = None,
+    multipliers: Annotated[list[str] | None, _option("More amounts to compute multipliers for.", form="A,B")] = None,
+    taxes: Annotated[
+        str | None, _option("Tax revenue. It joins the VAR, and gets a tax multiplier.", form="COL")
+    ] = None,
+    determinants: Annotated[
+        list[str] | None, _option("What may move the multiplier. A/B is A in percent of B.", form="A,B")
+    ] = None,
+    deflator: Annotated[str | None, _option("A price index, if the amounts are in current prices.", form="COL")] = None,
+    per_head: Annotated[str | None, _option("The population, to divide the amounts by.", form="COL")] = None,
+    adjust: Annotated[list[str] | None, _option("Series to adjust for seasons, with X-13 or STL.", form="A,B")] = None,
+    transform: Annotated[
+        str | None, _option("change, growth or log. Default: change; growth for tvp.", form="NAME")
+    ] = None,
+    given: Annotated[list[str] | None, _option(f"Amounts already are {_FORMS}; or COL=log.", form="FORM")] = None,
+    model: Annotated[
+        str | None,
+        _option(
+            "hybrid, tvp or fixed. Default: hybrid; tvp with --prior, --given, --share, growth or log.", form="NAME"
+        ),
+    ] = None,
+    lags: Annotated[int | None, _option("Lags of the VAR. Default: 2.", form="N")] = None,
+    trend: Annotated[bool | None, _option("Add a linear trend to the VAR.", "--trend")] = None,
+    prior: Annotated[
+        str | None, _option("For tvp: default, kirchner, berg, cleaud, primiceri or bvarsv.", form="NAME")
+    ] = None,
     outliers: Annotated[bool | None, _option("Allow for one-off giant shocks. Default: if the data have any.")] = None,
-    draws: Annotated[int | None, _option("Draws kept from each chain. Default: 500.")] = None,
-    burn: Annotated[int | None, _option("Sweeps before the first draw. Default: 1000.")] = None,
-    thin: Annotated[int | None, _option("Sweeps for each draw. Default: 16.")] = None,
-    chains: Annotated[int | None, _option("Number of chains. Default: 4.")] = None,
-    seed: Annotated[int | None, _option("The same seed gives the same draws. Default: 1.")] = None,
+    instrument: Annotated[str | None, _option("A series that moves with spending shocks alone.", form="COL")] = None,
+    signs: Annotated[list[str] | None, _option("How the shock moves other series for a year.", form="A=+,B=-")] = None,
+    cycle: Annotated[
+        list[str] | None, _option("Series that a business-cycle shock raises, to set it aside.", form="A,B")
+    ] = None,
+    elasticities: Annotated[list[str] | None, _option("Of spending to others within a period.", form="A=-1")] = None,
+    tax_elasticity: Annotated[float | None, _option("Of --taxes to output. Default: 2.08.", form="X")] = None,
+    horizon: Annotated[int | None, _option("Periods to follow a shock for. Default: 20.", form="N")] = None,
+    share: Annotated[
+        list[str] | None,
+        _option("For growth and log: spending over output, like 0.2, or C=0.35. Default: from the data.", form="X"),
+    ] = None,
+    rate: Annotated[
+        str | None, _option("Discount rate: a --level series, or % a year. Default: 'rate', or 4.", form="X")
+    ] = None,
+    draws: Annotated[int | None, _option("Draws kept from each chain. Default: the model's.", form="N")] = None,
+    burn: Annotated[int | None, _option("Sweeps before the first draw. Default: the model's.", form="N")] = None,
+    thin: Annotated[int | None, _option("Sweeps for each draw. Default: the model's.", form="N")] = None,
+    chains: Annotated[int | None, _option("Number of chains. Default: 4.", form="N")] = None,
+    extend: Annotated[
+        int | None,
+        _option(
+            "Times to double chains that have not converged. Default: 3, or 0 with --draws, --burn or --thin.", form="N"
+        ),
+    ] = None,
+    seed: Annotated[int | None, _option("The same seed gives the same draws. Default: 1.", form="N")] = None,
     sheet: _Sheet = None,
     frequency: _Frequency = None,
     aggregate: _Aggregate = None,
@@ -129,26 +215,24 @@ def run(
     out: Annotated[Path | None, _option("Folder for the results. Default: results, results-2, ...", form="DIR")] = None,
     progress: Annotated[bool, Option(help="Show a progress bar.")] = True,
 ) -> None:
-    """Estimate time-varying multipliers and write a report."""
-    arguments = dict(locals())
-    from tvp_nb.runs.job import Job
+    """`tvp-nb run`."""
+    _run(dict(locals()))
+
+# %% ../../nbs/internals/commands/cli.ipynb #50677202
+def _run(arguments: dict[str, Any]) -> None:
     from tvp_nb.runs.runner import book, results_folder, run_notebook
 
-    paths = [path.expanduser().absolute() for path in files or []]
-    stated = {
-        name: value
-        for name, value in arguments.items()
-        if value is not None and name not in ("out", "progress", *_READING)
+    paths = [path.expanduser().absolute() for path in arguments["files"] or []]
+    stated = {name: value for name, value in arguments.items() if name not in ("out", "progress", *_READING)}
+    stated |= {name: _names(stated[name]) for name in _LISTS} | {
+        name: _pairs(stated[name]) for name in ("signs", "elasticities")
     }
-    stated |= {
-        name: _names(arguments[name]) for name in ("others", "level", "multipliers", "given", "aggregate", "adjust")
-    }
-    stated |= {"files": [str(path) for path in paths], "reading": _reading(arguments), "rate": _number_or_name(rate)}
-    job = Job(**stated | _shares(share, output or "output")).completed()
-    job.model()
-    with results_folder(out) as out:
+    stated |= {"files": list(map(str, paths)), "reading": _reading(arguments), "rate": _number_or_name(stated["rate"])}
+    stated |= _shares(stated["share"], stated["output"] or "output")
+    stated = {name: value for name, value in stated.items() if value not in (None, [], {})}
+    with results_folder(arguments["out"]) as out:
         notebook = book() / "replications" / "run.ipynb"
-        findings = run_notebook(notebook, asdict(job), out, "Spending multipliers", paths, progress)
+        findings = run_notebook(notebook, stated, out, "Spending multipliers", paths, arguments["progress"])
     print(*findings, f"The report is {out / 'report.html'}", sep="\n")
 
 # %% ../../nbs/internals/commands/cli.ipynb #7534d9a1

@@ -168,7 +168,7 @@ def _command(name: str, found: Any) -> str:
             form = " / ".join(p.opts + p.secondary_opts) + ("" if p.is_flag else f" {p.metavar or 'VALUE'}")
         rows.append(f"| `{form}` | {text(p.help)} |")
     table = "\n".join(["| argument | meaning |", "|---|---|", *rows])
-    return f"### `tvp-nb {name}`\n\n```sh\n{usage} [OPTIONS]\n```\n\n{text(found.help)}\n\n{table}"
+    return f"### `tvp-nb {name}`\n\n```sh\n{usage} [OPTIONS]\n```\n\n{text(found.short_help or found.help)}\n\n{table}"
 
 
 def commands() -> str:

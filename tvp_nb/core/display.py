@@ -5,10 +5,12 @@
 # %% auto #0
 __all__ = ['counted', 'as_html', 'Shown']
 
-# %% ../../nbs/internals/core/display.ipynb #eb542ee3
+# %% ../../nbs/internals/core/display.ipynb #3f3d94bb
 from html import escape
+from typing import TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 # %% ../../nbs/internals/core/display.ipynb #15b04d8e
 def counted(count: int, noun: str) -> str:
@@ -16,7 +18,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def as_html(*parts: str | pd.DataFrame) -> str:
+def as_html(*parts: "str | DataFrame") -> str:
     """Text as paragraphs, one for each line, and DataFrames as tables."""
     body = [
         "".join(f"<p>{escape(line)}</p>" for line in part.splitlines())
@@ -30,7 +32,7 @@ def as_html(*parts: str | pd.DataFrame) -> str:
 class Shown:
     """A base for results. `_overview` returns the text and the table to show."""
 
-    def _overview(self) -> tuple[str, pd.DataFrame]:
+    def _overview(self) -> tuple[str, "DataFrame"]:
         raise NotImplementedError
 
     def __repr__(self) -> str:

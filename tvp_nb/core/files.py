@@ -75,7 +75,7 @@ def checksum(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def record_use(kind: str, path: Path | None = None, **facts: str) -> None:
+def record_use(kind: str, path: Path | None = None, **facts: object) -> None:
     """Add an entry to the list `kind` in `run.json`, if a run is under way. A `path` gets its checksum."""
     if log := os.environ.get("TVP_NB_USED"):
         entry = {"path": str(path), "sha256": checksum(path)} if path else {}

@@ -27,18 +27,19 @@ COLOURS = ["#0173b2", "#de8f05", "#029e73", "#d55e00", "#cc78bc", "#ca9161", "#f
 
 @cache
 def _settings() -> dict[Any, Any]:
-    import seaborn as sns
     from matplotlib.rcsetup import cycler
+    from matplotlib.style import library
 
     return {
-        **sns.axes_style("whitegrid", {"grid.color": ".92", "axes.spines.top": False, "axes.spines.right": False}),
+        **library["seaborn-v0_8-whitegrid"],
+        **dict.fromkeys(("axes.spines.top", "axes.spines.right", "xtick.bottom", "ytick.left"), False),
+        **{"grid.color": ".92", "axes.linewidth": 0.8, "xtick.major.pad": 7, "ytick.major.pad": 7},
         "font.sans-serif": ["DejaVu Sans"],
         "axes.prop_cycle": cycler(color=COLOURS),
         "axes.titlelocation": "left",
         "axes.titlesize": 11,
         "legend.frameon": False,
         "legend.fontsize": 9,
-        "patch.force_edgecolor": False,
         "text.parse_math": False,  # a dollar sign in a series' name is a dollar sign
     }
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from tvp_nb.reporting.results import all_multipliers, write_tables
     from tvp_nb.results.sheets import plot_each, plot_rows
     from tvp_nb.runs.job import Job
+    from tvp_nb.runs.sections import Run
     from tvp_nb.studies.fetch import data_file
     from tvp_nb.studies.long_run import ers_test, exclusion_test
     from tvp_nb.studies.published import Comparison, Verdicts
