@@ -23,15 +23,19 @@ table { border-collapse: collapse; margin: 1rem 0; font-size: .88rem; font-varia
 th, td { padding: .22rem .7rem; text-align: right; vertical-align: top; } tbody th { text-align: left; font-weight: 500; }
 thead { border-bottom: 1px solid #1d2329; } tbody tr:nth-child(even) { background: #f4f6f8; }
 .output { display: flex; flex-wrap: wrap; gap: 0 1.6rem; } .output_area { flex: 1 1 100%; min-width: 0; }
-.output_area:has(.half, img[width]) { flex: 0 1 27rem; align-self: center; } .output_area table { margin: .6rem 0; }
+.output_area:has(img[width]) { flex: 0 1 auto; align-self: center; } .output_area table { margin: .6rem 0; }
+.output_area:has(.half) { flex: 0 1 27rem; align-self: center; } .half table { font-size: .82rem; }
 pre { background: #f4f6f8; padding: .7rem; } pre, li { overflow-wrap: anywhere; }
 @media (max-width: 40rem) {
-  body { margin-top: 1rem; padding: 0 .8rem; } h1 { font-size: 1.45rem; } th, td { padding: .1rem .3rem !important; }
+  body { margin-top: 1rem; padding: 0 .8rem; } h1 { font-size: 1.45rem; } table, .half table { font-size: .74rem; }
+  th, td { padding: .1rem .25rem !important; }
 }
 @media print {
-  body { font-size: 10pt; margin: 0; max-width: none; } h2, h3 { break-after: avoid; } table { font-size: 8pt; }
+  body { font-size: 10pt; margin: 0; max-width: none; } h2, h3 { break-after: avoid; } table, .half table { font-size: 8pt; }
   img, table, pre, .alarm { break-inside: avoid; } .output_subarea, .output_subarea div { overflow: visible !important; }
-  .output { display: block; } .output_area:has(.half, img[width]) { display: inline-block; width: 49%; vertical-align: middle; }
+  .output { display: block; } .output_area:has(.half, img[width="432"]) {
+    display: inline-block; width: 49%; vertical-align: middle;
+  }
 }
 .alarm { background: #fdeee6; border-left: 4px solid #d55e00; padding: .1rem 1rem; }
 """
@@ -85,7 +89,7 @@ def show_figure(ax: Any, description: str, name: str | None = None) -> None:
         Path("figures", f"{name}.png").write_bytes(small.getvalue())
         figure.set_layout_engine(None)  # the layout has been found
         figure.savefig(Path("figures", f"{name}.pdf"), dpi=150, **cut)
-        facts |= {"width": round(96 * figure.get_figwidth())} if figure.get_figwidth() < 5 else {}
+        facts["width"] = round(96 * figure.get_figwidth())
     plt.close(figure)
     picture = {"image/png": base64.b64encode(small.getvalue()).decode(), "text/plain": description}
     display(picture, metadata={"image/png": facts}, raw=True)

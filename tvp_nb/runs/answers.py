@@ -18,7 +18,7 @@ import xarray as xr
 from ..convergence.diagnostics import diagnose, is_converged, verdict
 from ..core.display import as_html
 from ..core.files import csv_text, write_text
-from ..data.periods import label
+from ..data.periods import labels
 from ..determinants.tables import Table
 from ..draws.bands import bands
 from ..multipliers.dependence import Dependence
@@ -173,7 +173,10 @@ def answers(results: Results) -> dict[str, str]:
 
 def details(results: Results) -> list[str]:
     """Further sentences on the multiplier over time."""
-    return findings(results.m, results.change)[1:-1] if results.converged and results.change else []
+    found = findings(results.m, results.change)[1:-1] if results.converged and results.change else []
+    return [
+        sentence for sentence in found if not sentence.startswith("The multiplier after")
+    ]  # that one opens the report
 
 # %% ../../nbs/internals/runs/answers.ipynb #58f2f316
 def show_answers(results: Results) -> None:
@@ -196,13 +199,16 @@ def main_table(results: Results) -> Table:
     """The multiplier at the report's horizons: on average, and in the first and the last quarter of the sample."""
     paths, dates = results.paths, results.post.dates
     spans, part = {"average": paths}, max(len(dates) // 4, 1)
-    for some in (slice(part), slice(-part, None)) if len(dates) > 1 else ():
-        spans[f"{label(dates[some][0])}–{label(dates[some][-1])}"] = paths.isel(date=some)
+    ends = {"early": slice(part), "late": slice(-part, None)} if len(dates) > 1 else {}
+    spans |= {name: paths.isel(date=some) for name, some in ends.items()}
+    note = " ".join(
+        f"{name.capitalize()} is {' to '.join(labels(dates[some][[0, -1]]))}." for name, some in ends.items()
+    )
     frame = _tidy(
         {name: each.mean("date", skipna=False) for name, each in spans.items()}, "dates", results.analysis.horizons
     )
     title = "Cumulative multiplier" + ("" if results.converged else " (not converged)")
-    return band_table(title, frame, ["when"], "dates", stacked=True)
+    return band_table(title, frame, ["when"], "dates", note, stacked=True)
 
 
 def tax_table(results: Results) -> Table:

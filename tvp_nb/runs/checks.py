@@ -26,7 +26,7 @@ from ..draws.bands import bands
 from ..identification.schemes import Recursive
 from ..models.fixed import subsample
 from ..models.sampling import SamplerError
-from ..plots.theme import COLOURS, Axes, themed
+from ..plots.theme import COLOURS, Axes, panels, themed
 from ..posterior import Posterior
 from ..projections import local_projections
 from .analysis import Analysis, dummies, model_for, most_extreme, typical
@@ -111,11 +111,11 @@ def _without_extremes(main: Analysis) -> pd.DataFrame:
     dates = {country: sorted(most_extreme(each, lags, count)) for country, each in data.items()}
     tables: Any = {country: dummies(data[country], dates[country]) for country in data}
     if "" in data:
-        return _refit(main, exog=tables[""], note=f"without {', '.join(map(label, dates['']))}")
+        return _refit(main, exog=tables[""], note=f"leaves out {', '.join(map(label, dates['']))}")
     exog = {
         country: table.set_axis([f"extreme {k}" for k in range(count)], axis=1) for country, table in tables.items()
     }
-    return _refit(main, exog=exog, note=f"without {count} dates of each country")
+    return _refit(main, exog=exog, note=f"leaves out {count} dates of each country")
 
 # %% ../../nbs/internals/runs/checks.ipynb #ca32e36c
 def _routes(main: Analysis, post: Posterior) -> Iterator[tuple[str, Callable[[], pd.DataFrame]]]:
@@ -179,13 +179,12 @@ def agreement(checks: pd.DataFrame, words: dict[int, str]) -> str:
         f"{name} ({' and '.join(f'{row.estimate:z.2f} {words[row.horizon]}' for row in part.itertuples())})"
         for name, part in odd.groupby("check", sort=False)
     ]
-    return f"Of {count} other routes, {len(named)} disagree{'s' * (len(named) == 1)} with this run: {'; '.join(named)}. {spread}{left}"
+    verb = "disagrees" if len(named) == 1 else "disagree"
+    return f"Of {count} other routes, {len(named)} {verb} with this run: {'; '.join(named)}. {spread}{left}"
 
 # %% ../../nbs/internals/runs/checks.ipynb #86e6e096
 def plot_checks(checks: pd.DataFrame, words: dict[int, str]) -> Axes:
     """Each route's estimate and 90 % band over the run's own, in a panel for each horizon in `words`."""
-    from tvp_nb.plots.theme import panels
-
     table, names = judged(checks), list(checks["check"].unique())
     axes = panels(len(words), 2, (5.8 / len(words), 1.0 + 0.25 * len(names)), sharey=True)
     for (horizon, title), ax in zip(words.items(), axes):

@@ -13,7 +13,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.display import as_html
+from ..core.display import as_html, counted
 from ..core.errors import choose
 from ..core.files import csv_text, record_use, write_text
 from ..core.machine import terminal
@@ -151,7 +151,8 @@ def _heatmap(results: Results) -> Any:
     with themed(half()) as ax:
         ax.grid(False)
         colours = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit, "shading": "nearest", "rasterized": True}
-        ax.figure.colorbar(ax.pcolormesh(in_years(to_periods(medians.columns)), medians.index, medians, **colours))  # type: ignore[arg-type]
+        mesh = ax.pcolormesh(in_years(to_periods(medians.columns)), medians.index, medians, **colours)
+        ax.figure.colorbar(mesh).ax.set_ylim(min(medians.min(axis=None), 0), max(medians.max(axis=None), 0))
         ax.set(xlabel="date of the shock", ylabel="horizon")
         ax.locator_params(nbins=5, integer=True, steps=[1, 2, 4, 5, 10])
     return _small(ax, "Cumulative multiplier, median")
@@ -191,7 +192,9 @@ def what_went_in(results: Results) -> None:
     show(f"Data: {analysis.series.source}")
     show_figure(plot_series(analysis, modelled=False), "Each series as it was read", "series_read")
     show_figure(plot_series(analysis, modelled=True), "Each series as the model sees it", "series_modelled")
-    show(f"{share_sentence(results.m)} If that is not the share that you know, the two series are in different units.")
+    show(
+        "If the share below is not the one that you know, the series are in different units.", share_sentence(results.m)
+    )
     show_figure(plot_share(analysis), "Spending in percent of output", "share")
 
 
@@ -216,7 +219,7 @@ def decisions(results: Results) -> None:
         "tvp": "the papers' VAR, in which all drift",
         "fixed": "a fixed VAR",
     }
-    said = [f"The model is {names[str(job.model)]}. Its lags are {job.lags}, and the seed is {job.seed}."]
+    said = [f"The model is {names[str(job.model)]}, with {counted(job.lags, 'lag')}. The seed is {job.seed}."]
     said += ["Spending is taken not to react to the other series within a period."] * (
         type(results.analysis.scheme).__name__ == "Recursive"
     )
