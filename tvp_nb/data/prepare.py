@@ -402,7 +402,7 @@ def check_sample(data: ModelData, lags: int, exog: pd.DataFrame | None = None, *
     if names := _trending(data, lags, terms):
         warnings.warn(
             f"The log level of {', '.join(map(repr, names))} trends, and the model has no trend. Shocks then seem to "
-            "last, which can inflate multipliers at long horizons severalfold. Set trend=1, or model growth rates "
+            "last, which can inflate multipliers at long horizons severalfold. Set trend=1 (--trend), or model growth rates "
             "(--transform growth).",
             Note,
             stacklevel=3,

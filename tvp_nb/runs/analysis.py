@@ -220,7 +220,7 @@ def set_up(job: Job) -> Analysis:
     )
     analysis = Analysis(job, series, model, _scheme(job, series, per_year(first.index)))
     if job.model != "fixed":
-        model._check(**analysis.schedule, extra=4 * (job.horizon + 1))
+        model._check(**analysis.schedule, extra=4 * (job.horizon + 1) * ("" in data))
     _try_schemes(analysis)
     series.decisions += _decisions(job, data)
     return analysis

@@ -28,8 +28,8 @@ _WORKS = {
     " Economic Statistics.",
     "Del Negro and Primiceri (2015)": "Del Negro, M. and G. E. Primiceri (2015). Time varying structural vector autoregressions"
     " and monetary policy: a corrigendum. Review of Economic Studies.",
-    "Frühwirth-Schnatter and Wagner (2010)": "Frühwirth-Schnatter, S. and H. Wagner (2010). Stochastic model specification search for "
-    "Gaussian and partial non-Gaussian state space models. Journal of Econometrics.",
+    "Frühwirth-Schnatter and Wagner (2010)": "Frühwirth-Schnatter, S. and H. Wagner (2010). Stochastic model "
+    "specification search for Gaussian and partial non-Gaussian state space models. Journal of Econometrics.",
     "Hall (2009)": "Hall, R. E. (2009). By how much does GDP rise if the government buys more output? "
     "Brookings Papers on Economic Activity.",
     "Jarociński (2010)": "Jarociński, M. (2010). Responses to monetary policy shocks in the east and the west of "
