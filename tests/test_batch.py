@@ -18,6 +18,7 @@ import tvp_nb as tvp
 from tvp_nb.batches.batch import run_batch
 from tvp_nb.batches.plan import read_plan
 from tvp_nb.core.executors import Failure, run_each
+from tvp_nb.runs.runner import files_in
 
 BATCH = [sys.executable, "-c", "from tvp_nb.commands.cli import main; main()", "batch", "plan.toml"]
 PLAN = """
@@ -84,7 +85,7 @@ def test_a_killed_batch_resumes_and_bad_countries_stop_nothing(project):
     assert done.returncode == 2 and "Traceback" not in done.stderr and "Sampling" not in done.stderr
     assert "1 made, 1 finished earlier, 2 failed" in done.stdout and done.stdout.startswith("Not converged")
     assert record(out, "Low_lags-1") == first and Path(first["inputs"][0]["path"]).samefile(folder / "data" / "Low.csv")
-    assert sorted(path.name for path in (out / "runs" / "High_lags-1").iterdir()) == first["files"]
+    assert files_in(out / "runs" / "High_lags-1") == first["files"] and first["parameters"]["model"] == "tvp"
     assert {*first["checksums"], "run.json"} == set(first["files"])
 
     table = pd.read_csv(out / "summary.csv")

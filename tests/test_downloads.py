@@ -14,6 +14,8 @@ import pytest
 
 import tvp_nb as tvp
 from tvp_nb.data import web
+from tvp_nb.runs.analysis import set_up
+from tvp_nb.runs.job import Job
 
 QUARTERS = [f"{year}-Q{quarter}" for year in range(2000, 2010) for quarter in (1, 2, 3, 4)]
 WAIT = {"status": 413, "label": "ASYNCHRONOUS_RESPONSE. Your request will be treated asynchronously."}
@@ -203,3 +205,40 @@ def test_real_replies(server, data_dir):
         tvp.data.dbnomics("CEPII/CHELEM-TRADE-CHEL/...")
     table = tvp.data.dbnomics("CEPII/CHELEM-TRADE-CHEL/AES.AES.CAT.")
     assert table.loc["1967", "CEPII/CHELEM-TRADE-CHEL/AES.AES.CAT.BA"] == 4.4180715605
+
+
+def simulated_accounts(geo, seed):
+    """Eurostat's three replies for a simulated economy whose multiplier is one."""
+    table, rng = tvp.simulate_economy(1.0, periods=40, noise=0.05, seed=seed), np.random.default_rng(seed)
+    y, g = table["output"].to_numpy(), table["spending"].to_numpy()
+    real, time = np.array([y, g, 0.6 * y, 0.2 * y]), {"geo": [geo], "time": QUARTERS}
+    national = np.array([real, 1.1 * real])[..., None, None, :]
+    items, debt = ["B1GQ", "P3_S13", "P31_S14_S15", "P51G"], 60 + rng.normal(size=40).cumsum()
+    return [
+        (200, cube(national, unit=["CLV15_MNAC", "CP_MNAC"], na_item=items, s_adj=["SCA"], **time)),
+        (200, cube(0.4 * y, unit=["MIO_NAC"], na_item=["TR"], s_adj=["SCA"], **time)),
+        (200, cube(np.array([debt * y / 25, debt]), na_item=["GD"], unit=["MIO_NAC", "PC_GDP"], time=QUARTERS)),
+    ]
+
+
+def test_a_run_needs_only_the_code_of_a_country(server, tvp_nb, tmp_path):
+    server.replies += simulated_accounts("DE", 0)
+    done = tvp_nb("run", "--country", "de", "--model", "fixed", "--draws", 50, "--thin", 1, "--burn", 10, "--lags", 1)
+    assert done.returncode == 0 and "Eurostat has no" not in done.stderr, done.stderr
+    assert "one more unit of government_consumption changed gdp by" in done.stdout
+    assert pd.read_csv(tmp_path / "results" / "checks.csv")["estimate"][0] == pytest.approx(1, abs=0.15)
+    record = json.loads((tmp_path / "results" / "run.json").read_text(encoding="utf-8"))
+    assert [each["url"].partition("?")[0].rpartition("/")[2] for each in record["inputs"]] == [
+        "namq_10_gdp",
+        "gov_10q_ggnfa",
+        "gov_10q_ggdebt",
+    ]
+
+
+def test_several_countries_make_a_panel_and_offline_the_run_says_what_to_do(server):
+    server.replies += [*simulated_accounts("DE", 0), *simulated_accounts("FR", 1), *[(503, b"")] * 3]
+    analysis = set_up(Job(country=["DE", "FR"], determinants=["debt_ratio"]))
+    assert list(analysis.model.data) == ["DE", "FR"] and "downloaded on" in analysis.series.source
+    with pytest.raises(tvp.InputError, match="(?s)Got no data from Eurostat.*save the reply as.*a file of your own"):
+        set_up(Job(country=["IT"]))
+    assert len(set_up(Job(country=["DE"])).model.data) == 39 and len(server.asked) == 9  # from the saved replies

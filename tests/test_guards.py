@@ -10,6 +10,7 @@ import pytest
 import tvp_nb as tvp
 from tvp_nb.data.shares import check_percent
 from tvp_nb.reporting.findings import findings
+from tvp_nb.runs.analysis import set_up
 from tvp_nb.runs.job import Job
 
 GROWTH, SHOCK = {"spending": "growth", "output": "growth"}, tvp.Recursive("spending")
@@ -167,8 +168,7 @@ def test_findings_sum_two_years_and_state_the_share(frequency, horizon):
 def test_a_job_keeps_its_doubts_for_the_report(tmp_path):
     (economy() * [3.8, 1]).to_csv(tmp_path / "data.csv")
     job = Job([str(tmp_path / "data.csv")], spending="spending", output="output", transform="log", rate=0.03)
-    with pytest.warns(tvp.Note):
-        kept = " ".join(job.completed().model().data.notes)
+    kept = " ".join(set_up(job).model.data.notes)
     assert "annual rates" in kept and "a fraction" in kept and "no trend" in kept
 
 

@@ -40,10 +40,9 @@ def test_import_and_help_load_no_heavy_library():
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == ""
 
 
-def test_checking_a_job_loads_no_compiler_and_no_figures():
+def test_the_runner_loads_no_numerical_library():
     """The command waits in memory beside the notebook that it runs, so it must stay small."""
-    probe = "import sys; from tvp_nb.runs.job import Job; Job().completed().model(); "
-    probe += "print(*{'numba', 'matplotlib'} & set(sys.modules))"
+    probe = "import sys, tvp_nb.runs.runner; print(*{'numba', 'pandas', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == ""
 
 

@@ -97,7 +97,8 @@ def test_commands_and_flags():
     assert not set(RELEASED["commands"]) - now
     commands, added = {line.split()[0] for line in RELEASED["commands"]}, now - set(RELEASED["commands"])
     assert not [line for line in added if line.endswith("required") and line.split()[0] in commands]
-    assert {name: getattr(Job(), name) for name in RELEASED["run_defaults"]} == RELEASED["run_defaults"]
+    earlier = Job(["data.csv"], model="tvp").completed()  # the file and the discount rate of 4 % are settled too
+    assert vars(earlier).items() >= (RELEASED["run_defaults"] | {"files": ["data.csv"], "rate": 4.0}).items()
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import chdir
 
 import nbformat
 import numpy as np
@@ -18,10 +19,11 @@ import pytest
 from nbformat.v4 import new_code_cell, new_notebook
 
 import tvp_nb as tvp
+from tvp_nb.runs.runner import RUN_FILES, files_in
 
 QUICK = ["--draws", 30, "--burn", 30, "--thin", 1, "--chains", 2]
 ROLES = ["--spending", "G", "--output", "Y"]
-FILES = {"report.html", "report.ipynb", "multipliers.csv", "diagnostics.csv", "posterior.nc", "run.json"}
+FILES = {"report.html", "report.ipynb", "multipliers.csv", "diagnostics.csv", "posterior.nc", "run.json", "checks.csv"}
 
 
 @pytest.fixture
@@ -38,7 +40,7 @@ def assert_converged(folder):
 def test_default_run_on_us_data(tvp_nb, tmp_path):
     done, out = tvp_nb("run"), tmp_path / "results"
     assert done.returncode == 0, done.stderr
-    assert {path.name for path in out.iterdir()} == FILES
+    assert {path.name for path in out.iterdir()} == FILES | {"figures", "tables"}
     assert_converged(out)
     assert "Sampling" in done.stderr and "Warning" not in done.stderr
 
@@ -48,22 +50,35 @@ def test_default_run_on_us_data(tvp_nb, tmp_path):
 
     # The table and the opening sentence follow from the saved draws, computed here by hand.
     cov = tvp.load(out / "posterior.nc").draws["cov"].sel(date="2009-07-01", col="spending")
-    last = tvp.us_data().iloc[-1]
-    impact = float((cov.sel(row="output") / cov.sel(row="spending")).median()) * last["output"] / last["spending"]
+    impact = float((cov.sel(row="output") / cov.sel(row="spending")).median())
     rows = table.query("date == '2009Q3' and horizon == 0 and response == 'output'")
     np.testing.assert_allclose(rows["median"], [impact] * 4, atol=1e-6)
     html = (out / "report.html").read_text(encoding="utf-8")
     assert done.stdout.startswith("On average") and f"In 2009Q3 the multiplier was {impact:.2f} (90 % band" in html
-    assert html.count("<img") == 5 and not re.search(r"<script|<link|https?://|Sampling", html)
+    assert not re.search(r"<script|<link|https?://|Sampling", html)
+    assert html.index("How large?") < html.index("Did it change?") < html.index("Why?") < html.index("<table")
+
+    record = json.loads((out / "run.json").read_text(encoding="utf-8"))
+    assert record["files"] == files_in(out) and set(record["files"]) <= set(RUN_FILES)
+    assert (record["parameters"]["model"], record["parameters"]["transform"]) == ("hybrid", "change")
+    assert html.count("<img") == len(list(out.glob("figures/*.pdf"))) == len(list(out.glob("figures/*.png")))
+    assert html.count("<table") == len(list(out.glob("tables/*.tex"))) == len(list(out.glob("tables/*.csv")))
+
+    checks = pd.read_csv(out / "checks.csv")
+    assert ",".join(checks) == "check,horizon,estimate,lower,upper,note" and checks["check"].nunique() == 10
+    assert (checks["lower"] < checks["estimate"]).all() and (checks["estimate"] < checks["upper"]).all()
+    assert "All 9 cross-checks agree" in done.stdout
+    assert f"by {checks['estimate'][0]:.2f} (90 % band {checks['lower'][0]:.2f} to" in done.stdout
 
 
 @pytest.mark.parametrize("transform", ["growth", "log"])
-def test_default_settings_converge_on_the_euro_area(tvp_nb, tmp_path, euro_area, transform):
+def test_the_papers_model_converges_on_the_euro_area(tmp_path, euro_area, transform):
     euro_area.to_csv(tmp_path / "ea.csv")
-    roles = ["--spending", "spending", "--output", "output", "--with", "consumption,rate", "--level", "rate"]
-    done = tvp_nb("run", "ea.csv", *roles, "--transform", transform)
-    assert done.returncode == 0, done.stderr
-    assert_converged(tmp_path / "results")
+    roles = {"spending": "spending", "output": "output", "others": ["consumption"], "level": ["rate"]}
+    run = tvp.studies.Run(tvp.studies.Job([str(tmp_path / "ea.csv")], transform=transform, **roles))
+    with chdir(tmp_path):
+        run.sample(), run.tabulate()
+    assert_converged(tmp_path)
 
 
 def test_two_files_odd_names_and_a_short_run(tvp_nb, tmp_path, economy):
@@ -80,13 +95,15 @@ def test_two_files_odd_names_and_a_short_run(tvp_nb, tmp_path, economy):
     assert done.returncode == 0, done.stderr
 
     html = (out / "report.html").read_text(encoding="utf-8")
-    assert done.stdout.startswith("Not converged") and html.index("Not converged") < html.index("one more unit")
+    assert done.stdout.startswith("Not converged") and "draws no conclusions" in html
+    assert not re.search("one more unit|checks agree|disagrees? with|very likely|cannot say", html + done.stdout)
     assert "The sample starts in 1981Q1" in html and "Note: The sample starts" in done.stderr
     assert "<b>" not in html and "&lt;b&gt;R&amp;D" in html
     assert set(pd.read_csv(out / "multipliers.csv")["response"]) == {"'=1+1"}
     record = json.loads((out / "run.json").read_text(encoding="utf-8"))
     assert record["inputs"][1]["sha256"] == hashlib.sha256((tmp_path / "é.xlsx").read_bytes()).hexdigest()
-    assert record["parameters"]["spending"] == spending and set(record["files"]) == FILES
+    assert record["parameters"]["spending"] == spending and set(record["files"]) > FILES
+    assert "=1+1" in (out / "tables" / "kinds.tex").read_text("utf-8")
 
 
 def at(table, date, **values):
@@ -97,14 +114,15 @@ def at(table, date, **values):
     ("spoil", "options", "message"),
     [
         (lambda t: at(t, "1990Q2", Y=np.nan), [], "'Y' has a gap at 1990Q2"),
-        (lambda t: at(t, "1990Q2", G=0), [], "'G' is 0.0 at 1990Q2"),
+        (lambda t: at(t, "1990Q2", G=0), ["--model", "tvp"], "'G' is 0.0 at 1990Q2"),
         (lambda t: t.assign(G=5.0), [], "'G' is constant"),
         (lambda t: t.assign(C=t["Y"]), ["--with", "C"], "'C' duplicates 'Y'"),
         (lambda t: t.iloc[:12], [], "17 needed, 11 given"),
         (lambda t: t, ["--with", "tax"], "Unknown column 'tax'. Choose from: G, Y"),
-        (lambda t: t.assign(G=t["G"] * 1000), [], "is above 'Y' .* at 1980Q2. Wrong units"),
+        (lambda t: t.assign(G=t["G"] * 1000), [], "'G' is up to .* times 'Y'. Wrong units"),
         (lambda t: t, ["--draws", 10**9], "GB of memory"),
         (lambda t: t, ["--prior", "flat"], "Unknown prior 'flat'"),
+        (lambda t: t, ["--model", "fixed", "--determinants", "G/Y"], "need the hybrid model"),
         (lambda t: t, ["--start", "yesterday"], "'yesterday' is not a date"),
         (lambda t: t, ["--out", "data.csv"], "Cannot write to data.csv"),
     ],
@@ -121,7 +139,7 @@ def test_ctrl_c_keeps_the_earlier_results(tvp_nb, command, tmp_path, economy):
     economy.to_csv(tmp_path / "data.csv")
     args = ["run", "data.csv", *ROLES, "--out", "out"]
     assert tvp_nb(*args, *QUICK).returncode == 0
-    before = {path.name: path.read_bytes() for path in (tmp_path / "out").iterdir()}
+    before = {name: (tmp_path / "out" / name).read_bytes() for name in files_in(tmp_path / "out")}
 
     def hear_ctrl_c():
         signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -134,7 +152,7 @@ def test_ctrl_c_keeps_the_earlier_results(tvp_nb, command, tmp_path, economy):
         running.send_signal(signal.SIGINT)
         _, errors = running.communicate(timeout=60)
     assert running.returncode == 130 and b"Traceback" not in errors
-    assert {path.name: path.read_bytes() for path in (tmp_path / "out").iterdir()} == before
+    assert {name: (tmp_path / "out" / name).read_bytes() for name in files_in(tmp_path / "out")} == before
 
 
 def test_read_prints_clean_csv(tvp_nb, tmp_path, economy):

@@ -28,7 +28,7 @@ thead { border-bottom: 1px solid #1d2329; } tbody tr:nth-child(even) { backgroun
 pre { background: #f4f6f8; padding: .7rem; } pre, li { overflow-wrap: anywhere; }
 @media (max-width: 40rem) {
   body { margin-top: 1rem; padding: 0 .8rem; } h1 { font-size: 1.45rem; } table, .half table { font-size: .74rem; }
-  th, td { padding: .1rem .25rem !important; }
+  th, td { padding: .1rem .25rem !important; white-space: normal !important; } td:first-child { overflow-wrap: anywhere; }
 }
 @media print {
   body { font-size: 10pt; margin: 0; max-width: none; } h2, h3 { break-after: avoid; } table, .half table { font-size: 8pt; }

@@ -41,7 +41,8 @@ def band_table(
     for key, part in numbers.groupby(rows, sort=False):
         cells = part.set_index(column).reindex(names).itertuples()
         pairs = [
-            (f"{c.median:z.2f}", f"[{c.q05:z.2f}, {c.q95:z.2f}]") if c.median == c.median else ("", "") for c in cells
+            (f"{c.median:z.2f}", f"[{c.q05:z.2f},\N{NBSP}{c.q95:z.2f}]") if c.median == c.median else ("", "")
+            for c in cells
         ]
         name = ", ".join(map(str, key))
         body += (
@@ -73,7 +74,7 @@ class Results:
                 self.post, all_multipliers(self.post, analysis.scheme, job.horizon, job.shares, job.rate)
             )
             self.paths = analysis.paths(self.post)
-            self.tax = analysis.paths(self.post, tax=True).mean("date", skipna=False) if job.taxes else None
+            self.tax = analysis.paths(self.post, tax=True).median("date") if job.taxes else None
             self.effects = _effects(analysis, self.fit) if job.determinants else {}
         with keeping(self.notes):
             self.m: Multiplier = analysis.multiplier(self.post, analysis.two_years)
@@ -139,8 +140,9 @@ def _why(results: Results) -> str:
         clear = rows[rows["q05"] * rows["q95"] > 0]
         row = (rows if clear.empty else clear).iloc[-1]
         size = f"{row['median']:+z.2f} {words[row['horizon']]} (90 % band {row['q05']:z.2f} to {row['q95']:z.2f})"
-        finding = "no clear effect" if clear.empty else f"a {'higher' if row['median'] > 0 else 'lower'} multiplier"
-        sentences.append(f"One standard deviation more of {name} goes with {finding}: {size}.")
+        finding = f"A higher {name} goes with a {'higher' if row['median'] > 0 else 'lower'} multiplier"
+        finding = f"No clear effect of {name} was found" if clear.empty else finding
+        sentences.append(f"{finding}: one standard deviation more moves the multiplier by {size}.")
     return " ".join(sentences)
 
 
@@ -212,7 +214,7 @@ def main_table(results: Results) -> Table:
 
 
 def tax_table(results: Results) -> Table:
-    """The average response of output to a tax cut of one unit."""
-    job, frame = results.analysis.job, _tidy({"average": results.tax}, "dates", results.analysis.horizons)  # type: ignore[dict-item]
+    """The response of output to a tax cut of one unit, as each draw's median over the dates: a mean would follow a pole."""
+    job, frame = results.analysis.job, _tidy({"at a typical date": results.tax}, "dates", results.analysis.horizons)  # type: ignore[dict-item]
     note = f"{job.output} in that period, per unit of the initial cut in {job.taxes}. The elasticity is {job.tax_elasticity:g}."
     return band_table("Tax multiplier", frame, ["when"], "dates", note)

@@ -101,7 +101,7 @@ def _half(main: Analysis, second: bool) -> pd.DataFrame:
         return subsample(data, middle, None, main.job.lags) if second else subsample(data, None, middle - 1)
 
     data = {country: cut(each) for country, each in main.series.data.items()}
-    span = " to ".join(labels(data[""].index[[main.job.lags, -1]])) if "" in data else "of each country's dates"
+    span = " to ".join(labels(data[""].index[[main.job.lags, -1]])) if "" in data else "each country's own"
     return _refit(main, data, note=span)
 
 
@@ -170,17 +170,17 @@ def agreement(checks: pd.DataFrame, words: dict[int, str]) -> str:
     left = ", ".join(rows.loc[~rows["counts"], "check"].unique())
     left = f" Not judged, for lack of data or of convergence: {left}." * bool(left)
     if usable.empty:
-        return f"No other route has an estimate to compare.{left}"
+        return f"No cross-check has an estimate to compare.{left}"
     count, ends = usable["check"].nunique(), usable.loc[usable["horizon"] == last, "estimate"]
     spread = f"Their estimates {words[last]} run from {ends.min():z.2f} to {ends.max():z.2f}."
     if odd.empty:
-        return f"All {count} other routes agree with this run. {spread}{left}"
+        return f"All {count} cross-checks agree with this run. {spread}{left}"
     named = [
         f"{name} ({' and '.join(f'{row.estimate:z.2f} {words[row.horizon]}' for row in part.itertuples())})"
         for name, part in odd.groupby("check", sort=False)
     ]
     verb = "disagrees" if len(named) == 1 else "disagree"
-    return f"Of {count} other routes, {len(named)} {verb} with this run: {'; '.join(named)}. {spread}{left}"
+    return f"Of {count} cross-checks, {len(named)} {verb} with this run: {'; '.join(named)}. {spread}{left}"
 
 # %% ../../nbs/internals/runs/checks.ipynb #86e6e096
 def plot_checks(checks: pd.DataFrame, words: dict[int, str]) -> Axes:
@@ -197,7 +197,9 @@ def plot_checks(checks: pd.DataFrame, words: dict[int, str]) -> Axes:
             ax.axvline(0, color=".35", linewidth=0.7)
             ax.hlines(rows.index, rows["lower"].clip(-1e3, 1e3), rows["upper"].clip(-1e3, 1e3), colours, linewidth=1.4)
             for marker, part in (("o", ~rows["disagrees"]), ("X", rows["disagrees"])):
-                ax.scatter(rows["estimate"][part], rows.index[part], 36, colours[part], marker, linewidth=0, zorder=3)
+                ax.scatter(
+                    rows["estimate"][part], rows.index[part], 36, colours[part], marker=marker, linewidth=0, zorder=3
+                )
             centre, reach = rows["estimate"][0], 4 * (rows["upper"] - rows["lower"]).median()
             low = min(0, rows["estimate"].min(), max(rows["lower"].min(), centre - reach))
             high = max(0, rows["estimate"].max(), min(rows["upper"].max(), centre + reach))

@@ -150,7 +150,7 @@ def _model_code(analysis: Analysis) -> list[str]:
         if dates := [name for name in ([] if analysis.model.exog is None else analysis.model.exog) if name != "trend"]:
             lines.append(f"dates = {dates}")
             lines.append(
-                "dummies = pd.concat({d: tvp.determinants.period_dummy(data.index, d, d) for d in dates}, axis=1)"
+                "dummies = pd.concat({d: tvp.determinants.period_dummy(data.index, (d, d)) for d in dates}, axis=1)"
             )
         return [*lines, f"model = tvp.BVAR(data, lags={job.lags}{more}{', exog=dummies' * bool(lines)})"]
     name = job.prior if job.model == "tvp" else "hybrid"

@@ -51,11 +51,20 @@ def _small(ax: Any, title: str | None = None) -> Any:
     return ax
 
 
+def _legend_below(ax: Any, columns: int = 2) -> Any:
+    with themed(ax):
+        legend = ax.get_legend()
+        names = [text.get_text() for text in legend.get_texts()]
+        ax.figure.legend(legend.legend_handles, names, loc="outside lower center", ncols=columns, columnspacing=1)
+        legend.remove()
+    return ax
+
+
 def first_screen(results: Results) -> None:
     """The main table, and beside it the multiplier over time, or by horizon if it is constant."""
     show_table(main_table(results), "multiplier", half=True)
     m, last = results.m, results.analysis.two_years
-    ax = m.plot(last, half()) if results.change else m.plot_horizons(ax=half())
+    ax = m.plot(last, half()) if results.change else _legend_below(m.plot_horizons(ax=half()), 3)
     title = f"Multiplier {results.words[last]}" if results.change else "Cumulative multiplier"
     show_figure(
         _small(ax, title + " (not converged)" * (not results.converged)),
@@ -74,7 +83,9 @@ def does_it_hold(results: Results) -> None:
     )
     show_figure(plot_checks(checks, results.words), "The average multiplier by each route, with 90 % bands", "checks")
     noted = checks[checks["note"] != ""].drop_duplicates(["check", "note"])
-    notes = " ".join(f"{row.check.capitalize()}: {row.note.removesuffix('.')}." for row in noted.itertuples())
+    notes = " ".join(
+        f"{row.check[0].upper()}{row.check[1:]}: {row.note.removesuffix('.')}." for row in noted.itertuples()
+    )
     notes += " The other routes leave out the determinants." * bool(results.effects)
     frame = checks.assign(when=checks["horizon"].map(results.analysis.horizons))
     show_table(band_table("The average multiplier by other routes", frame, ["check"], "when", notes), "checks")
@@ -92,7 +103,7 @@ def why(results: Results) -> None:
     frame = frame.assign(when=frame["horizon"].map(results.analysis.horizons)).dropna(subset="when")
     title = "Effect of one standard deviation more"
     show_table(
-        band_table(f"{title} on the cumulative multiplier", frame, ["determinant"], "when", " ".join(first.notes)),
+        band_table(title, frame, ["determinant"], "when", " ".join(first.notes)),
         "effects",
     )
     show_figure(
@@ -100,17 +111,8 @@ def why(results: Results) -> None:
     )
     if "" in results.effects:
         ax = results.m.split().plot(results.analysis.two_years, half())
-        with themed(ax):
-            legend = ax.get_legend()
-            ax.figure.legend(
-                legend.get_lines(),
-                [each.get_text() for each in legend.get_texts()],
-                loc="outside lower center",
-                ncols=3,
-            )
-            legend.remove()
         title = f"Multiplier {results.words[results.analysis.two_years]}, and its parts"
-        show_figure(_small(ax, title), f"{title}: each determinant's and the rest", "parts")
+        show_figure(_small(_legend_below(ax), title), f"{title}: each determinant's and the rest", "parts")
 
 
 def countries(results: Results) -> None:
@@ -125,7 +127,7 @@ def countries(results: Results) -> None:
     question = analysis.scheme, analysis.job.output, last
     title, table = f"Average multiplier {results.words[last]}", fit.multipliers(*question).drop("typical").reset_index()
     ax = fit.plot(*question, ax=panels(1, 1, (4.5, 1.6 + 0.26 * len(fit)))[0])
-    show_figure(_small(ax, title), f"{title} by country, with and without pooling", "countries")
+    show_figure(_small(_legend_below(ax, 3), title), f"{title} by country, with and without pooling", "countries")
     show_table(band_table(title, table.rename(columns={"estimate": "fit"}), ["country"], "fit"), "countries", half=True)
 
 

@@ -252,6 +252,16 @@ def _question(job: Job, read: pd.DataFrame, data: ModelData, candidates: pd.Data
         doubts.append(
             f"Deflated, {job.output!r} shrinks by {-growth:.1f} % a year. If it was real already, leave out --deflator."
         )
+    steps, window = (
+        data.frame[job.spending] if job.transform != "log" else data[job.spending].diff(),
+        10 * per_year(data.index),
+    )
+    smooth = steps.index[steps.rolling(window).corr(steps.shift()) > 0.75]
+    if window >= 40 and len(smooth) >= window / 5 and not job.instrument:
+        doubts.append(
+            f"{job.spending!r} moves very smoothly between {label(smooth[0] - window)} and {label(smooth[-1])}, as periods do that are "
+            "interpolated from annual figures. If they are, timing identifies nothing there: leave them out with --start."
+        )
     for name, values in candidates.loc[read.index].items():
         if (
             name in read
