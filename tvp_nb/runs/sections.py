@@ -106,9 +106,8 @@ def why(results: Results) -> None:
         band_table(title, frame, ["determinant"], "when", " ".join(first.notes)),
         "effects",
     )
-    show_figure(
-        _small(first.plot(ax=half()), title), "The effect of each determinant by horizon, with bands", "effects"
-    )
+    ax = _legend_below(first.plot(ax=half()), 3 if first.draws.sizes["determinant"] == 1 else 2)
+    show_figure(_small(ax, title), "The effect of each determinant by horizon, with bands", "effects")
     if "" in results.effects:
         ax = results.m.split().plot(results.analysis.two_years, half())
         title = f"Multiplier {results.words[results.analysis.two_years]}, and its parts"

@@ -244,7 +244,7 @@ def _sample(job: Job, raw: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 def _question(job: Job, read: pd.DataFrame, data: ModelData, candidates: pd.DataFrame) -> None:
     output, doubts = data.levels[job.output], []
     growth = 100 * per_year(data.index) * np.log(output.where(output > 0)).diff().mean()
-    if growth > 5.5 and not job.deflator:
+    if growth > 5.5 and not (job.deflator or job.country or re.search("(?i)real|volume|constant", job.output)):
         doubts.append(
             f"{job.output!r} grows by {growth:.1f} % a year. If it is in current prices, name a price index with --deflator."
         )
@@ -259,8 +259,8 @@ def _question(job: Job, read: pd.DataFrame, data: ModelData, candidates: pd.Data
     smooth = steps.index[steps.rolling(window).corr(steps.shift()) > 0.75]
     if window >= 40 and len(smooth) >= window / 5 and not job.instrument:
         doubts.append(
-            f"{job.spending!r} moves very smoothly between {label(smooth[0] - window)} and {label(smooth[-1])}, as periods do that are "
-            "interpolated from annual figures. If they are, timing identifies nothing there: leave them out with --start."
+            f"{job.spending!r} moves very smoothly between {label(smooth[0] - window)} and {label(smooth[-1])}, as periods "
+            "do that are interpolated from annual figures. If so, timing identifies nothing there: leave them out with --start."
         )
     for name, values in candidates.loc[read.index].items():
         if (
