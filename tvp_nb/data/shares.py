@@ -8,6 +8,7 @@ __all__ = ['by_date', 'check_percent', 'share_of_output', 'spending_share']
 # %% ../../nbs/1_data/07_units.ipynb #03a9cc6d
 import re
 import warnings
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,12 @@ def by_date(value: float | pd.Series, dates: pd.PeriodIndex, name: str) -> pd.Se
     """A number repeated for `dates`, or a dated series lined up with them."""
     if not isinstance(value, pd.Series):
         return pd.Series(value, dates, dtype=float)
+    if (
+        value.index.dtype == dates.dtype
+        and value.index.is_unique
+        and np.isfinite(found := value.astype(float).reindex(dates)).all()
+    ):
+        return found.rename(None)
     given: dict[pd.Period, float] = {}
     for date, number in zip(to_periods(value.index), value.astype(float)):
         if not np.isnan(number) and given.setdefault(date, number) != number:
@@ -86,6 +93,7 @@ def _unlike(data: ModelData, pair: tuple[str, str], share: float | pd.Series | N
     return notes
 
 
+@lru_cache(16)  # every multiplier of a run asks again
 def _ratios(data: ModelData, pair: tuple[str, str], output: str | None) -> list[str]:
     """Notes on those of `pair` that seem to be in percent of `output`."""
     return [
@@ -169,7 +177,7 @@ def _in_money(data: ModelData, pair: tuple[str, str], share: float | pd.Series |
             'second time. Leave the share out. For index numbers, prepare the series as "growth" and state it.'
         )
     output, spent = str(data.output), data.levels[pair[0]]
-    notes = _ratios(data, pair, output)
+    notes = [*_ratios(data, pair, output)]
     notes += [note for name in dict.fromkeys(pair) if name != output for note in _indices(data, (name, output))]
     if spent.min() < 0 and looks_like_growth(spent) and spent.autocorr() < 0.5:
         notes.append(f"{pair[0]!r} looks as if it were a growth rate or a change already. If so, give the amounts.")
@@ -186,7 +194,7 @@ def spending_share(
     pair, output = (spending, response), response if is_output else _output(data, spending)
     if spending == response and share is None:
         return pd.Series(1.0, data.index)
-    notes, amounts = _ratios(data, pair, output), all(data._in_percent(name) for name in pair)
+    notes, amounts = [*_ratios(data, pair, output)], all(data._in_percent(name) for name in pair)
     cause = "Is spending at annual rates while output is not, or are they index numbers? Put both on the same footing"
     if money := data._in_money(spending) or data._in_money(response):
         (ratio, notes), response, amounts = _in_money(data, pair, share), str(output), spending != output

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import fdtri
 
 from ..core.errors import InputError, Note, whole
 from ..data.convert import aggregate
@@ -119,7 +119,7 @@ def _f_test(y: pd.Series, forecasts: pd.DataFrame, lags: int) -> tuple[dict[str,
     if full.ssr <= 1e-20 * full.uncentered_tss:
         raise InputError(f"{y.name!r} is predicted exactly. Check that it varies and is not among the forecasts.")
     f, p, q = full.compare_f_test(OLS(y, scaled[:, : lags + 1]).fit())
-    found = {"f": f, "critical": stats.f.isf(0.1, q, full.df_resid), "p": p, "observations": len(y)}
+    found = {"f": f, "critical": fdtri(q, full.df_resid, 0.9), "p": p, "observations": len(y)}
     return found | {"start": label(dates[0]), "end": label(dates[-1])}, trims
 
 # %% ../../nbs/8_determinants/05_anticipation.ipynb #c4d31527

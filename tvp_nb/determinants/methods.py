@@ -12,7 +12,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 from ..core.errors import InputError, Note, choose, positive, whole
 from ..core.kernels import Floats
@@ -52,6 +51,8 @@ def autoregressions(series: Floats, order: int, skip: int = 0) -> tuple[Floats, 
 
 def simulate(phi: Floats, shocks: Floats) -> Floats:
     """Autoregressive paths from `shocks` (n, WARM_UP + T), without the warm-up."""
+    from scipy.signal import lfilter  # slow to load
+
     return lfilter([1.0], np.r_[1.0, -phi], shocks)[:, WARM_UP:]
 
 # %% ../../nbs/8_determinants/04_tests.ipynb #59ca6045

@@ -73,7 +73,7 @@ def completed(data: ModelData) -> tuple[pd.DataFrame, Array]:
     """
     filled, weights = data.frame.fillna(data.frame.mean()), np.zeros(data.frame.shape)
     for j, name in enumerate(data.columns):
-        if not data._cumulated(name) or data._filters(name):
+        if not data._cumulated(name) or data._filters(name) or data[name].notna().all():
             continue
         levels, growth = data.levels[name].dropna(), data.transforms[name] == "growth"
         for (first, before), (last, after) in zip(levels.items(), levels[1:].items()):

@@ -19,7 +19,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core.errors import InputError, Note, choose
-from ..core.machine import Result, in_parallel, pieces
+from ..core.machine import Result, in_parallel, pieces, spread
 from ..data.periods import label, per_year
 from ..data.shares import check_percent, share_of_output, spending_share
 from ..draws.bands import bands, count_draws, labelled, part_of, stand_in
@@ -133,8 +133,9 @@ def put_again(question: Question, posterior: Fit, average: bool) -> "Multiplier"
 
 
 def _under_prior(m: "Multiplier", start: object, end: object) -> Change | None:
-    """The same comparison, with the drift of the dates in it drawn from the prior."""
-    fresh = with_prior_drift(m.posterior.at(m.dates[np.concatenate(ends_of(m.dates, start, end))]))
+    """The same comparison, with the drift of the dates in it drawn from the prior. A dozen dates stand for a span."""
+    places = [span[spread(len(span), 12)] for span in ends_of(m.dates, start, end)]
+    fresh = with_prior_drift(m.posterior.at(m.dates[np.concatenate(places)]))
     if fresh is None or m._question.scheme is None:
         return None
     other = m._again(fresh)

@@ -38,6 +38,7 @@ def _settings() -> dict[Any, Any]:
         "axes.prop_cycle": cycler(color=COLOURS),
         "axes.titlelocation": "left",
         "axes.titlesize": 11,
+        "axes.titley": 1.0,  # searching for a place takes a fifth of the time of drawing
         "legend.frameon": False,
         "legend.fontsize": 9,
         "text.parse_math": False,  # a dollar sign in a series' name is a dollar sign

@@ -82,12 +82,16 @@ def show_figure(ax: Any, description: str, name: str | None = None) -> None:
     # Cropping draws a figure twice, and one that is laid out needs none.
     box = "tight" if ax.name == "3d" or figure.get_layout_engine() is None or ax.get_aspect() != "auto" else None
     cut = {"bbox_inches": box, "pad_inches": 0.25}
+    if box is None:
+        figure.get_layout_engine().execute(figure)
+        figure.set_layout_engine(None)
     figure.savefig(drawn, format="png", dpi=110 if name is None else 150, pil_kwargs={"compress_level": 0}, **cut)
-    Image.open(drawn).convert("RGB").quantize(64, dither=Image.Dither.NONE).save(small, "png")
+    image = Image.open(drawn).convert("RGB").quantize(128, Image.Quantize.FASTOCTREE)  # a quarter of the size
+    image.putpalette([255 if level > 251 else level for level in image.getpalette() or []])  # white stays white
+    image.save(small, "png")
     if name is not None:
         Path("figures").mkdir(exist_ok=True)
         Path("figures", f"{name}.png").write_bytes(small.getvalue())
-        figure.set_layout_engine(None)  # the layout has been found
         figure.savefig(Path("figures", f"{name}.pdf"), dpi=150, **cut)
         facts["width"] = round(96 * figure.get_figwidth())
     plt.close(figure)

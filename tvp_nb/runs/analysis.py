@@ -17,10 +17,11 @@ import pandas as pd
 import xarray as xr
 
 from ..core.errors import InputError, whole
-from ..core.machine import pieces
+from ..core.machine import spread
 from ..data.periods import label, labels, per_year
 from ..data.prepare import ModelData, check_sample, extreme_dates, extremeness, unabsorbed
 from ..data.shares import check_percent, spending_share
+from ..draws.bands import labelled
 from ..identification.instruments import Instrument
 from ..identification.schemes import Elasticities, Recursive, Scheme
 from ..identification.signs import Signs
@@ -31,7 +32,8 @@ from ..models.panel import PanelPosterior, PanelVAR
 from ..models.panel_inputs import for_each
 from ..models.resuming import resume
 from ..models.tvpvar import TVPVAR
-from ..multipliers.multiplier import Multiplier
+from ..multipliers.multiplier import Multiplier, Question, answer, ask, by_dates, ratios
+from ..multipliers.responses import Responses
 from ..posterior import Posterior
 from ..priors.least_squares import exogenous
 from ..priors.prior import as_prior
@@ -143,19 +145,22 @@ class Analysis:
         half = replace(fit, draws=kept.assign_coords(draw=np.arange(kept.sizes["draw"])))
         return resume(replace(half, settings={**fit.settings, "thin": 2 * fit.settings["thin"]}), progress=progress)
 
-    def multiplier(self, post: Posterior, horizon: int, dates: Any = None, tax: bool = False) -> Multiplier:
-        """The cumulative multiplier of output, or the response of output to a `tax` cut of one unit."""
+    def _asked(self, post: Posterior, horizon: int, dates: Any, tax: bool) -> tuple[Responses, Question]:
         job = self.job
         irf = post.responses(self.tax_scheme if tax else self.scheme, horizon, dates=dates, variables=[job.output])
         share = job.other_shares.get(str(job.taxes)) if tax else job.share
-        return irf.multiplier(job.output, "impact" if tax else "cumulative", share=share)
+        return irf, ask(irf, job.output, "impact" if tax else "cumulative", share, None)
+
+    def multiplier(self, post: Posterior, horizon: int, dates: Any = None, tax: bool = False) -> Multiplier:
+        """The cumulative multiplier of output, or the response of output to a `tax` cut of one unit."""
+        return answer(*self._asked(post, horizon, dates, tax))
 
     def paths(self, post: Posterior, most: int | None = None, tax: bool = False) -> xr.DataArray:
-        """Draws (chain, draw, date, horizon) of that at the report's horizons: at all dates, or at `most` so many."""
-        dates, ends = post.dates, list(self.horizons)
-        dates = dates if most is None else dates[np.unique(((np.arange(most) + 0.5) * len(dates) / most).astype(int))]
-        parts = (self.multiplier(post, ends[-1], dates[part], tax) for part in pieces(len(dates), 40))
-        return xr.concat([m.draws.sel(horizon=ends) for m in parts], "date")
+        """Draws (chain, draw, date, horizon) of that at the report's horizons alone: at all dates, or at `most` so many."""
+        dates, ends = None if most is None else post.dates[spread(len(post.dates), most)], list(self.horizons)
+        irf, question = self._asked(post, ends[-1], dates, tax)
+        parts = by_dates(irf, lambda some: next(ratios(irf, [question], some))[0][..., ends])
+        return labelled(irf.posterior, np.concatenate(parts, axis=2), "multiplier", horizon=ends)
 
 # %% ../../nbs/internals/runs/analysis.ipynb #5209b491
 def _check_panel(job: Job, countries: list[str]) -> None:
