@@ -13,10 +13,12 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from .errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # %% ../../nbs/internals/core/files.ipynb #59a9e6e5
 def require_writable(path: str | Path) -> tuple[Path, Path]:
@@ -50,14 +52,12 @@ def _inert(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
-def _inert_column(column: pd.Series) -> pd.Series:
-    plain = pd.api.types.is_numeric_dtype(column) or all(
-        _inert(cell) is cell for cell in set(map(str, column.tolist()))
-    )
+def _inert_column(column: "pd.Series") -> "pd.Series":
+    plain = column.dtype.kind in "biufc" or all(_inert(cell) is cell for cell in set(map(str, column.tolist())))
     return column if plain else column.map(_inert)
 
 
-def csv_text(table: pd.DataFrame) -> str:
+def csv_text(table: "pd.DataFrame") -> str:
     """The columns of `table` as CSV in which no text can run as a formula. The index is left out."""
     safe = table.apply(_inert_column)
     return safe.rename(columns=_inert).to_csv(index=False, lineterminator="\n")

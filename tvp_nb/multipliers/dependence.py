@@ -12,6 +12,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import cycle
 from numbers import Real
+from textwrap import fill
 
 import numpy as np
 import pandas as pd
@@ -113,7 +114,7 @@ def _curves(result: Dependence, ax: Axes | None) -> Axes:
             ax.axhline(0, color=".35", linewidth=0.7)
             ax.margins(x=0)
             ax.legend(lines, found[found.dims[0]].data.tolist(), title="with 68 % bands", title_fontsize=9)
-        ax.set_title(result.title, wrap=True)
+        ax.set_title(fill(result.title, 75))
         finish_horizon_plot(ax, result._of.dates, result._of._about().unit)
     return ax
 
@@ -127,7 +128,7 @@ def _bars(result: Dependence, horizon: float, ax: Axes | None) -> Axes:
         ax.plot(median, rows, "o", color=COLOURS[0])
         ax.axvline(0, color=".35", linewidth=0.7)
         ax.set_yticks(rows, found[found.dims[0]].data.tolist())
-        ax.set_title(result.title + result._of._when(horizon), wrap=True)
+        ax.set_title(fill(result.title + result._of._when(horizon), 70))
         ax.set(xlabel=f"{result._of._about().unit}, with 68 % and 90 % bands", ylim=(len(rows) - 0.4, -0.6))
     return ax
 

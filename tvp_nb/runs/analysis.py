@@ -73,7 +73,7 @@ def model_for(
     options: dict[str, Any] = {"trend": int(job.trend), "exog": exog}
     if job.model == "fixed":
         left_out = dummies(data[""], most_extreme(data[""], job.lags)) if job.outliers and exog is None else exog
-        return BVAR(data[""], job.lags, **options | {"exog": left_out})
+        return BVAR(data[""], job.lags, trend=int(job.trend), exog=left_out)
     prior: Any = as_prior(job.prior or "default") if job.model == "tvp" else hybrid()
     scaled = ("coef_drift", "cov_drift", "coef_start" if job.model == "tvp" else "start")
     prior = prior.replace(outliers=bool(job.outliers), **{name: looser * getattr(prior, name) for name in scaled})

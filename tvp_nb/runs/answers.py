@@ -150,11 +150,8 @@ def _did_it_change(results: Results) -> str:
     (last, when), checks = max(results.words.items()), results.checks
     if (change := results.change) is None:
         halves = checks[checks["check"].str.endswith(" half") & (checks["horizon"] == last)]["estimate"].dropna()
-        said = (
-            " Fitted to each half of the sample, it gives {:z.2f} and {:z.2f} {}.".format(*halves, when)
-            if len(halves) == 2
-            else ""
-        )
+        both = " and ".join(f"{each:z.2f}" for each in halves)
+        said = f" Fitted to each half of the sample, it gives {both} {when}." * (len(halves) == 2)
         return f"A fixed VAR assumes that it did not.{said} The hybrid model can weigh the evidence."
     text = change.sentence(last, f"The multiplier {when}")
     if last and change.verdict(0) != change.verdict(last):

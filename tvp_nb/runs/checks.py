@@ -195,7 +195,9 @@ def plot_checks(checks: pd.DataFrame, words: dict[int, str]) -> Axes:
         with themed(ax):
             ax.axvspan(rows["lower"][0], rows["upper"][0], color=".5", alpha=0.15, linewidth=0)
             ax.axvline(0, color=".35", linewidth=0.7)
-            ax.hlines(rows.index, rows["lower"].clip(-1e3, 1e3), rows["upper"].clip(-1e3, 1e3), colours, linewidth=1.4)
+            ax.hlines(
+                rows.index, rows["lower"].clip(-1e3, 1e3), rows["upper"].clip(-1e3, 1e3), list(colours), linewidth=1.4
+            )
             for marker, part in (("o", ~rows["disagrees"]), ("X", rows["disagrees"])):
                 ax.scatter(
                     rows["estimate"][part], rows.index[part], 36, colours[part], marker=marker, linewidth=0, zorder=3

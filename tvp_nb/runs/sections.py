@@ -9,7 +9,8 @@ __all__ = ['first_screen', 'does_it_hold', 'why', 'countries', 'taxes', 'in_deta
 # %% ../../nbs/internals/runs/sections.ipynb #c2686dbd
 from dataclasses import asdict
 from html import escape
-from typing import Any
+from textwrap import fill
+from typing import Any, cast
 
 import pandas as pd
 
@@ -47,7 +48,9 @@ def _items(lines: list[str]) -> None:
 
 def _small(ax: Any, title: str | None = None) -> Any:
     with themed(ax):
-        ax.set_title(title or ax.get_title("left"), fontsize=10, wrap=True)
+        ax.set_title(
+            fill(title or ax.get_title("left"), 48), fontsize=10, wrap=False
+        )  # its own wrapping reads $ as mathematics
     return ax
 
 
@@ -171,7 +174,7 @@ def in_detail(results: Results) -> None:
         f"The shock raises {job.spending} by 1 {irf.unit(job.spending)} on impact. Each series then departs from its path as below."
     )
     axes = panels(len(post.data.columns), 2, (2.9, 2.0), sharex=True)
-    for name, ax in zip(post.data.columns, axes):
+    for name, ax in zip(post.data.columns, cast(list[Any], axes)):
         _small(irf.plot(name, ax=ax), name).set_xlabel("horizon")
         keys = ax.get_legend_handles_labels()
         ax.get_legend().remove()

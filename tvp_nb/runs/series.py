@@ -203,7 +203,9 @@ def _is_amount(job: Job, raw: pd.DataFrame, name: str) -> bool:
     if name in (job.spending, job.output, job.taxes, *job.multipliers):
         return True
     values, output = raw[name], raw[job.output]
-    is_index = values.min() > 0 and (base_periods(values) or looks_like_ratio(values, output))
+    is_index = values.min() > 0 and (
+        (base_periods(values) and not base_periods(output)) or looks_like_ratio(values, output)
+    )
     fits = 0.002 < (values / output).abs().max() < 5 * per_year(raw.index)
     return fits and not (is_index or name in (job.deflator, job.per_head) or _NO_MONEY.search(name))
 
