@@ -102,11 +102,11 @@ def test_chains_are_doubled_until_they_converge_and_no_further_than_the_limit(re
     short = ROLES | {"draws": 150, "burn": 100, "thin": 1, "horizon": 1, "lags": 1}
     assert "draws no conclusions" in report("answers", **short)
     page = report("answers", "decisions", "method_and_code", **short, extend=6)
-    thin = tvp.load("posterior.nc").settings["thin"]
-    assert 1 < thin < 64 and "How large?" in page and f"made {thin} times as long" in page
+    times = (tvp.load("posterior.nc").settings["sweeps"] - 100) // 150
+    assert 1 < times < 64 and "How large?" in page and f"made {times} times as long" in page
     assert_code_redoes_the_run(page)
     assert "draws no conclusions" in report("answers", **short | {"draws": 20}, extend=1)
-    assert tvp.load("posterior.nc").settings["thin"] == 2
+    assert tvp.load("posterior.nc").settings["sweeps"] == 100 + 2 * 20
 
 
 def long_table():

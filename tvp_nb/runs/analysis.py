@@ -138,9 +138,9 @@ class Analysis:
             return self.model.fit(**self.schedule, **({} if self.job.model == "fixed" else {"progress": progress}))
 
     def longer(self, fit: Any, progress: bool = True) -> Any:
-        """`fit` with chains of twice the length, and as many draws."""
-        if fit.draws.sizes["draw"] % 2:  # an odd number cannot be halved
-            return replace(self, job=replace(self.job, thin=2 * fit.settings["thin"])).fit(progress)
+        """`fit` with chains of twice the length."""
+        if (draws := fit.draws.sizes["draw"]) % 2 or draws * fit.draws.sizes["chain"] < 2000:
+            return resume(fit, draws, progress=progress)
         kept = fit.draws.isel(draw=slice(1, None, 2))
         half = replace(fit, draws=kept.assign_coords(draw=np.arange(kept.sizes["draw"])))
         return resume(replace(half, settings={**fit.settings, "thin": 2 * fit.settings["thin"]}), progress=progress)

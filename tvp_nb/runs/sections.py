@@ -227,8 +227,8 @@ def decisions(results: Results) -> None:
     said += ["Spending is taken not to react to the other series within a period."] * (
         type(results.analysis.scheme).__name__ == "Recursive"
     )
-    if settings.get("thin", job.thin) != job.thin:
-        said.append(f"The chains had not converged, and were made {settings['thin'] // job.thin} times as long.")
+    if "thin" in settings and (times := settings["thin"] * settings["draws"] // (job.thin * job.draws)) > 1:
+        said.append(f"The chains had not converged, and were made {times} times as long.")
     _items([*results.analysis.series.decisions, *said])
 
 
