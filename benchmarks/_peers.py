@@ -1,8 +1,10 @@
-"""Other programs' sweeps: R's bvarsv where it is installed, and a Gibbs loop on statsmodels."""
+"""Other programs' sweeps: R's bvarsv and shrinkTVPVAR where they are installed, and a Gibbs loop on statsmodels."""
 
 import functools
 import shutil
 import subprocess
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -21,18 +23,18 @@ def simulated(n: int, periods: int) -> pd.DataFrame:
     )
 
 
-def run_r(code: str, data: pd.DataFrame) -> str:
-    """Run R `code` with bvarsv loaded and `data` as the matrix `y`, and return what it printed."""
-    script = f'suppressMessages(library(bvarsv)); y <- as.matrix(read.csv(file("stdin"))); set.seed(1); {code}'
+def run_r(code: str, data: pd.DataFrame, package: str = "bvarsv") -> str:
+    """Run R `code` with `package` loaded and `data` as the matrix `y`, and return what it printed."""
+    script = f'suppressMessages(library({package})); y <- as.matrix(read.csv(file("stdin"))); set.seed(1); {code}'
     return subprocess.run(
         ["Rscript", "-e", script], input=data.to_csv(index=False), capture_output=True, text=True, check=True
     ).stdout
 
 
 @functools.cache
-def has_bvarsv() -> bool:
-    """Whether R and its package bvarsv are installed."""
-    probe = ["Rscript", "-e", "library(bvarsv)"]
+def has_r(package: str) -> bool:
+    """Whether R and its `package` are installed."""
+    probe = ["Rscript", "-e", f"library({package})"]
     return bool(shutil.which("Rscript")) and subprocess.run(probe, capture_output=True).returncode == 0
 
 
@@ -43,6 +45,19 @@ def bvarsv_sweep(n: int, dates: int, sweeps: int = 100) -> float:
         f"invisible(time(1)); cat((time(1 + {sweeps}) - time(1)) / {sweeps})"
     )
     return float(run_r(code, simulated(n, dates + 42)))
+
+
+def shrinktvpvar_draws(data: pd.DataFrame, lags: int, draws: int, burn: int) -> tuple[np.ndarray, np.ndarray, float]:
+    """One chain under its default prior: slopes (draws, dates, n, n lags), covariances, and processor seconds a sweep."""
+    with tempfile.TemporaryDirectory() as folder:
+        file, n = Path(folder, "draws"), data.shape[1]
+        code = (
+            f"took <- system.time(fit <- shrinkTVPVAR(y, p={lags}, niter={burn + draws}, nburn={burn}, display_progress=FALSE));"
+            f'writeBin(c(as.vector(fit$beta), as.vector(fit$Sigma)), "{file.as_posix()}"); cat(took[[1]] + took[[2]])'
+        )
+        took = float(run_r(code, data, "shrinkTVPVAR"))
+        slopes, cov = np.split(np.fromfile(file), [draws * (len(data) - lags) * n * n * lags])
+    return slopes.reshape(draws, -1, n * lags, n).mT, cov.reshape(draws, -1, n, n), took / (burn + draws)
 
 
 def statsmodels_sweep(n: int, dates: int, sweeps: int = 60) -> float:

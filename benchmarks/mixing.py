@@ -11,7 +11,7 @@ import pandas as pd
 
 import tvp_nb as tvp
 from benchmarks import Row
-from benchmarks._peers import has_bvarsv, run_r
+from benchmarks._peers import has_r, run_r
 from tvp_nb.convergence.rhat import rhat_and_ess
 from tvp_nb.priors.least_squares import triangular
 
@@ -67,7 +67,7 @@ def hard_case(folder: Path) -> Row:
 
 def rows() -> Iterator[Row]:
     """Each measure runs if its files are there."""
-    if os.environ.get("TVP_NB_REFERENCE") and has_bvarsv():
+    if os.environ.get("TVP_NB_REFERENCE") and has_r("bvarsv"):
         yield beside_bvarsv(Path(os.environ["TVP_NB_REFERENCE"]))
     if os.environ.get("TVP_NB_DATA"):
         yield hard_case(Path(os.environ["TVP_NB_DATA"]))

@@ -8,7 +8,7 @@ import numpy as np
 
 import tvp_nb as tvp
 from benchmarks import Row, seconds
-from benchmarks._peers import bvarsv_sweep, has_bvarsv, simulated, statsmodels_sweep
+from benchmarks._peers import bvarsv_sweep, has_r, simulated, statsmodels_sweep
 
 Timer = Callable[[], float]
 
@@ -33,7 +33,7 @@ def against_peers() -> Iterator[Row]:
     """How many times as long a peer's sweep takes."""
     default = ours(4, 113, tvp.priors.default())
     yield ratio("statsmodels over our default, n=4, T=113", partial(statsmodels_sweep, 4, 113), default)
-    if has_bvarsv():
+    if has_r("bvarsv"):
         yield ratio("bvarsv over our default, n=4, T=113", partial(bvarsv_sweep, 4, 113), default)
         for n, dates in [(3, 153), (4, 113), (5, 122)]:
             theirs = partial(bvarsv_sweep, n, dates, 100 if n < 5 else 40)

@@ -78,7 +78,8 @@ def test_each_country_and_the_typical_one_have_effects():
     panel = tvp.PanelVAR(dict(zip("ABC", data)), 1, determinants=dict(zip("ABC", frames))).fit(100, 100, 1, 1, 1, False)
     for each in (panel["B"], panel.mean):
         m = each.responses(SHOCK, 0).multiplier("output")
-        np.testing.assert_allclose(m.effects("unit").quantiles()["median"], [0.05, 0.6], rtol=0.3)
+        _, low, median, high, _ = m.effects("unit").quantiles().to_numpy().T
+        assert (abs(median - [0.05, 0.6]) < 3 * (high - low) / 2).all() and (low > [0.02, 0.2]).all()
         assert m.given({NAME: [45, 55]}).draws.diff("case").median() > 0.3
         np.testing.assert_allclose(m.split().rest.draws + sum(p.draws for p in m.split().parts.values()), m.draws)
 

@@ -73,7 +73,9 @@ def test_each_way_to_a_private_name_is_found(source, found):
     assert private_names(source) == found
 
 
-@pytest.mark.parametrize("path", [path for path in STUDIES if path.stem not in ("run", "answers")], ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", [path for path in STUDIES if path.stem not in ("run", "answers")], ids=lambda path: path.stem
+)
 def test_a_study_opens_with_its_findings(path):
     first = next(cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code")
     assert "findings" in first.metadata.tags and "Summary()" in first.source

@@ -180,7 +180,9 @@ def prior_sensitivity(
         raise InputError("Give at least two different scales, like scales=[0.1, 1, 10].")
     blocks = [choose(block, BLOCKS, "block") for block in ([blocks] if isinstance(blocks, str) else blocks)]
     models = [model.with_prior(_scaled(model.prior, blocks, scale)) for scale in grid]
-    schedule = model._check(draws, burn, thin, chains, seed, extra=4 * (whole(horizon, "horizon", 0) + 1))
+    schedule = model._check(
+        draws, burn, thin, chains, seed, extra=whole(horizon, "horizon", 0) + 3 + 2 * len(model.data.columns)
+    )
     which = {"response": response, "kind": kind, "share": share, "rate": rate}
     question: dict[str, Any] = {"scheme": scheme, "horizon": horizon, **which}
     fits = run_each(partial(_summaries, schedule=schedule, **question), models, workers=workers, scheduler=scheduler)

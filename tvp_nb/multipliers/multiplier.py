@@ -235,7 +235,7 @@ def typical_share(responses: ResponseDraws, spending: str, response: str, share:
     posterior, shares = responses.posterior, spending_share(responses.posterior.data, spending, response, share)
     return shares if shares.index.equals(posterior.dates) else posterior._typical(shares, "share")
 
-# %% ../../nbs/7_multipliers/01_multiplier.ipynb #ffb1a716
+# %% ../../nbs/7_multipliers/01_multiplier.ipynb #7c7a4134
 def ratios(responses: ResponseDraws, questions: Sequence[Question], dates: slice) -> Iterator[tuple[Array, Array]]:
     """For each question, the multiplier and its denominator at some `dates`. All are made from one piece of the responses."""
     known = responses.draws.indexes["response"]
@@ -252,7 +252,7 @@ def ratios(responses: ResponseDraws, questions: Sequence[Question], dates: slice
         values = np.divide(gain, cost, out=np.empty_like(gain))
         yield values if (s[0] == 1).all() else np.divide(values, s[0], out=values), cost
 
-
+# %% ../../nbs/7_multipliers/01_multiplier.ipynb #d6bf9e9e
 def by_dates(responses: ResponseDraws, work: Callable[[slice], Result]) -> list[Result]:
     """Do `work` for a few dates at a time, on all cores: eight, or more if the draws are few."""
     chains, draws, dates, horizons, _ = responses.draws.shape
