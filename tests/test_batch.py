@@ -134,6 +134,21 @@ def test_a_cut_or_saved_again_table_is_not_taken_as_finished(tmp_path, monkeypat
         assert "multipliers.csv is not as its run wrote it" in capsys.readouterr().err
 
 
+def test_a_plan_of_format_2_takes_the_new_settings(project, tmp_path):
+    shutil.copytree(project[0] / "data", tmp_path / "data")
+    plan = PLAN.replace("format_version = 1", "format_version = 2").replace('"Low", "Short", "Absent", ', "")
+    (tmp_path / "plan.toml").write_text(
+        plan.replace("[grid]\nlags = [1]", 'trend = true\n[grid]\nmodel = ["hybrid", "fixed"]')
+    )
+    assert (done := batch(tmp_path)).returncode == 0, done.stderr
+    for model in ("hybrid", "fixed"):
+        made = record(tmp_path / "results-plan", f"High_model-{model}")
+        assert [made["parameters"][name] for name in ("model", "transform", "trend")] == [model, "change", True]
+        assert {"checks.csv", "figures/checks.pdf"} < set(made["files"])
+    medians = pd.read_csv(tmp_path / "results-plan" / "summary.csv").groupby("variant")["median"].mean()
+    assert list(medians) == pytest.approx([1.5, 1.5], abs=0.1)
+
+
 @pytest.fixture
 def cluster(tmp_path):
     """A scheduler and two workers as separate programs. The workers have their own folders."""

@@ -282,8 +282,10 @@ def main() -> None:
     """The `tvp-nb` command."""
     warnings.showwarning = _plain_warning
     modules: dict[str, Any] = sys.modules
-    # An optional part of jsonschema takes a second to load and is not used.
-    modules.setdefault("rfc3987_syntax", None)
+    # Optional parts of jsonschema and of papermill, which would take a second and 40 MB, and are not used.
+    modules.update(
+        {name: None for name in ["rfc3987_syntax", *["pyarrow"] * (sys.argv[1:2] == ["run"])] if name not in modules}
+    )
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")

@@ -134,7 +134,7 @@ def effect_table(results: Results) -> pd.DataFrame:
 def _why(results: Results) -> str:
     if not results.effects:
         more = "" if results.analysis.job.model == "hybrid" else " and --model hybrid"
-        return f"No candidates were named, so this run cannot say. Add series such as debt or slack with --determinants{more}."
+        return f"No candidates were named, so this run cannot say why. Add some, like debt or slack, with --determinants{more}."
     sentences, words = [], results.words
     for name, rows in effect_table(results).query("horizon in @words").groupby("determinant", sort=False):
         clear = rows[rows["q05"] * rows["q95"] > 0]
@@ -152,7 +152,7 @@ def _did_it_change(results: Results) -> str:
         halves = checks[checks["check"].str.endswith(" half") & (checks["horizon"] == last)]["estimate"].dropna()
         both = " and ".join(f"{each:z.2f}" for each in halves)
         said = f" Fitted to each half of the sample, it gives {both} {when}." * (len(halves) == 2)
-        return f"A fixed VAR assumes that it did not.{said} The hybrid model can weigh the evidence."
+        return f"A fixed VAR assumes that the multiplier did not change.{said} The hybrid model can weigh the evidence."
     text = change.sentence(last, f"The multiplier {when}")
     if last and change.verdict(0) != change.verdict(last):
         verdicts = {"fell": "it very likely fell", "rose": "it very likely rose", "stable": "it was stable"}
@@ -167,6 +167,8 @@ def answers(results: Results) -> dict[str, str]:
     size, countries = average_sentence(results.m), list(results.analysis.series.data)
     size += f" That is for the typical country among {', '.join(countries)}." * (len(countries) > 1)
     size += f" {agreement(results.checks, results.words)}"
+    low, *_, high = bands(results.paths.sel(horizon=max(results.words)).mean("date", skipna=False)).data
+    size += " The band is so wide that the size remains open, and agreement means little." * bool(high - low > 4)
     return {"How large?": size, "Did it change?": _did_it_change(results), "Why?": _why(results)}
 
 

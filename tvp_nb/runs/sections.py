@@ -26,7 +26,7 @@ from ..reporting.report import show, show_figure, show_table
 from .analysis import set_up
 from .answers import Results, band_table, details, effect_table, main_table, show_answers, tax_table
 from .checks import agreement, cross_check, plot_checks
-from .exhibits import half, kinds_table, plot_series, plot_share, plot_shocks, shock_table, shocks_of
+from .exhibits import fewer, half, kinds_table, plot_series, plot_share, plot_shocks, shock_table, shocks_of
 from .job import Job
 from .method import code, method
 from .series import keeping
@@ -208,7 +208,7 @@ def shocks(results: Results) -> None:
     show_figure(plot_shocks(found), "The spending shocks, with the dates of the largest", "shocks")
     show_table(shock_table(found), "shocks", half=True)
     if results.change and post is results.fit:
-        ax = post.responses(results.analysis.scheme, 0, variables=[]).plot_shock_size(half())
+        ax = fewer(results.analysis, post).responses(results.analysis.scheme, 0, variables=[]).plot_shock_size(half())
         show_figure(_small(ax), "The standard deviation of spending shocks by date", "shock_size")
         if results.analysis.job.outliers:
             ax = post.plot_probabilities("outliers", half())
@@ -217,7 +217,7 @@ def shocks(results: Results) -> None:
 
 def decisions(results: Results) -> None:
     """What was decided on the user's behalf."""
-    job, settings = results.analysis.job, results.fit.settings
+    job, settings, asked = results.analysis.job, results.fit.settings, results.analysis.schedule
     names = {
         "hybrid": "the hybrid VAR, in which few coefficients drift",
         "tvp": "the papers' VAR, in which all drift",
@@ -227,7 +227,7 @@ def decisions(results: Results) -> None:
     said += ["Spending is taken not to react to the other series within a period."] * (
         type(results.analysis.scheme).__name__ == "Recursive"
     )
-    if "thin" in settings and (times := settings["thin"] * settings["draws"] // (job.thin * job.draws)) > 1:
+    if "thin" in settings and (times := settings["thin"] * settings["draws"] // (asked["thin"] * asked["draws"])) > 1:
         said.append(f"The chains had not converged, and were made {times} times as long.")
     _items([*results.analysis.series.decisions, *said])
 
