@@ -93,8 +93,24 @@ class Results:
     @cached_property
     def change(self) -> Change | None:
         """From the first quarter of the sample to the last. None for a fixed model."""
-        with keeping(self.notes):
-            return early_and_late(self.m) if len(self.m.dates) > 1 else None
+        notes: list[str] = []
+        with keeping(notes):
+            found = early_and_late(self.m) if len(self.m.dates) > 1 else None
+        self.notes += [
+            f"{note.partition(' Prepare')[0]} Compare with --transform change, which needs no share." for note in notes
+        ]
+        return found
+
+    @property
+    def cautions(self) -> list[str]:
+        """The remarks on extreme dates and on the draws. A panel's extreme dates are among the decisions."""
+        return [each for each in cautions(self.m) if self.fit is self.post or "outliers" not in each]
+
+    @property
+    def careful(self) -> list[str]:
+        """All that calls for care."""
+        said = [each for each in self.cautions if each.startswith("Caution")]
+        return [*self.analysis.series.doubts, *self.notes, *said]
 
     @property
     def words(self) -> dict[int, str]:
@@ -184,11 +200,12 @@ def show_answers(results: Results) -> None:
     """Display the opening of a report: what calls for care, and the answers."""
     from IPython.display import display
 
-    found, job, series = answers(results), results.analysis.job, results.analysis.series
+    found = answers(results)
     alarms = [] if results.converged else [f"{results.verdict} Until then, this report draws no conclusions."]
-    said = [] if "" not in series.data and job.outliers else cautions(results.m)
-    careful = [*series.doubts, *results.notes, *(each for each in said if each.startswith("Caution"))]
-    html = "".join(f'<div class="alarm">{as_html(*part)}</div>' for part in (alarms, careful) if part)
+    said, careful = results.cautions, results.careful
+    more = [f"{len(careful) - 2} more cautions stand with the decisions below."]
+    boxes = alarms, careful if len(careful) < 4 else careful[:2] + more
+    html = "".join(f'<div class="alarm">{as_html(*part)}</div>' for part in boxes if part)
     body = "".join(f"<p><b>{question}</b> {escape(text)}</p>" for question, text in found.items())
     text = "\n".join(dict.fromkeys([*alarms, *found.values(), share_sentence(results.m), *said, *careful]))
     display(

@@ -216,7 +216,7 @@ def shocks(results: Results) -> None:
 
 
 def decisions(results: Results) -> None:
-    """What was decided on the user's behalf."""
+    """What was decided on the user's behalf, and all cautions."""
     job, settings, asked = results.analysis.job, results.fit.settings, results.analysis.schedule
     names = {
         "hybrid": "the hybrid VAR, in which few coefficients drift",
@@ -229,7 +229,7 @@ def decisions(results: Results) -> None:
     )
     if "thin" in settings and (times := settings["thin"] * settings["draws"] // (asked["thin"] * asked["draws"])) > 1:
         said.append(f"The chains had not converged, and were made {times} times as long.")
-    _items([*results.analysis.series.decisions, *said])
+    _items([*results.analysis.series.decisions, *said, *results.careful])
 
 
 def convergence(results: Results) -> None:
@@ -278,7 +278,7 @@ class Run:
         series = self._analysis.series
         for note in dict.fromkeys([*series.doubts, *(series.data[""].notes if "" in series.data else ())]):
             print(f"Note: {note}", file=terminal(), flush=True)
-        record_use("parameters", **asdict(self._analysis.job))
+        record_use("parameters", **asdict(self._analysis.job) | {"outliers": job.outliers})
 
     def sample(self) -> None:
         """Fit the model, and save `posterior.nc`."""
