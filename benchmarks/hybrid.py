@@ -37,10 +37,10 @@ def worst(multipliers: np.ndarray) -> float:
     return float(rhat_and_ess(multipliers)[1:].min())
 
 
-def rate(model: tvp.HybridVAR | tvp.TVPVAR, seed: int, **schedule: int) -> float:
-    """Effective draws of the cumulative multiplier for a processor second of a whole fit."""
+def rate(model: tvp.HybridVAR | tvp.TVPVAR, seed: int) -> float:
+    """Effective draws of the cumulative multiplier for a processor second of a fit with the default schedule."""
     model.fit(1, 0, 1, progress=False)
-    post, took = timed(lambda: model.fit(**schedule, seed=seed, progress=False))
+    post, took = timed(lambda: model.fit(seed=seed, progress=False))
     return worst(post.responses(SHOCK, HORIZON).multiplier("output").draws.data) / took
 
 
