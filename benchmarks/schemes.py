@@ -57,7 +57,7 @@ def rows() -> Iterator[Row]:
             post = replace(fitted, draws=with_reduced_form(stored(fitted.draws)))  # nothing is cached yet
             tracemalloc.start()
             started = time.process_time()
-            post.responses(scheme, 20)
+            post.responses(scheme, 20).draws.load()
             taken, peak = time.process_time() - started, tracemalloc.get_traced_memory()[1] + stored(post.draws).nbytes
             tracemalloc.stop()
             result = f"{taken:.1f} s of CPU, {peak / 1e9:.2f} GB of arrays with the posterior"

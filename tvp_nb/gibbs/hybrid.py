@@ -179,7 +179,7 @@ def hybrid_sweep(chain: HybridChain, gaps: Gaps | None) -> tuple[int, int]:
         return 0, -1 if draw_gaps(rng, gaps, work) else max(gaps.first[0], 0)
     return 2, failed
 
-# %% ../../nbs/internals/sampling/hybrid.ipynb #c8b5822b
+# %% ../../nbs/internals/sampling/hybrid.ipynb #620f77cc
 class HybridRecord(NamedTuple):
     """Room for draws, which are on the first axis of each array."""
 
@@ -204,7 +204,7 @@ def new_hybrid_record(numbers: HybridNumbers, cells: int, *leading: int) -> Hybr
     types = (np.float32 if name in single else np.float64 for name in HybridRecord._fields)
     return HybridRecord._make(np.zeros((*leading, *shape), kind) for shape, kind in zip(shapes, types))
 
-
+# %% ../../nbs/internals/sampling/hybrid.ipynb #c8b5822b
 @kernel
 def keep(chain: HybridChain, gaps: Gaps | None, out: HybridRecord, d: int) -> None:
     """Copy the chain's state to draw `d`."""
@@ -217,9 +217,8 @@ def keep(chain: HybridChain, gaps: Gaps | None, out: HybridRecord, d: int) -> No
             for c in range(1, stride):
                 out.effect[d, i, j, c - 1] = chain.beta[i, stride * j + c]
         for a in range(out.path.shape[2]):
-            for t in range(
-                out.path.shape[3] if a < k or out.path[d, i, a, 0] != 0 else 0
-            ):  # unused room stays untouched
+            touched = a < k or out.path[d, i, a, 0] != 0  # room that is never written takes no memory
+            for t in range(out.path.shape[3] if touched else 0):
                 out.path[d, i, a, t] = chain.paths[i, a, t]
         for t in range(out.log_variance.shape[1]):
             out.log_variance[d, t, i] = chain.vol.walk.path[i, t + 1] + chain.units[i]

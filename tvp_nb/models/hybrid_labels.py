@@ -29,7 +29,7 @@ from .inputs import completed
 from .sampling import Sampler
 from ..priors.selection import HybridNumbers
 
-# %% ../../nbs/internals/sampling/hybrid_labels.ipynb #91541834
+# %% ../../nbs/internals/sampling/hybrid_labels.ipynb #083baa70
 _ALWAYS = {
     "start": ("equation", "term"),
     "effect": ("equation", "term", "determinant"),
@@ -74,7 +74,7 @@ def labelled(record: HybridRecord, kept: int, numbers: HybridNumbers, more: Mapp
     draws = xr.Dataset(variables, coords | dict(more))
     return with_reduced_form(with_paths(draws, path_rows(draws), numbers.slots))
 
-
+# %% ../../nbs/internals/sampling/hybrid_labels.ipynb #69a0b93f
 def candidate_coords(table: pd.DataFrame, scaling: pd.DataFrame) -> dict[str, Any]:
     """The determinants in `table`, and the mean, sd and steepness in the columns of `scaling`, as coordinates."""
     coords = {
