@@ -168,8 +168,8 @@ def _check_panel(job: Job, countries: list[str]) -> None:
     pick = "pick one, as in --where country=" + countries[0] if job.files else "name one country"
     if job.model != "hybrid":
         raise InputError(f"{start} is a hybrid model. Choose --model hybrid, or {pick}.")
-    if job.instrument:
-        raise InputError(f"{start} takes no instrument. Leave it out, or {pick}.")
+    if job.instrument or job.given or job.other_shares or job.share is not None:
+        raise InputError(f"{start} takes no --instrument, --given or --share. Leave that out, or {pick}.")
 
 
 def _question(job: Job, data: ModelData) -> None:

@@ -278,7 +278,7 @@ class Run:
         series = self._analysis.series
         for note in dict.fromkeys([*series.doubts, *(series.data[""].notes if "" in series.data else ())]):
             print(f"Note: {note}", file=terminal(), flush=True)
-        record_use("parameters", **asdict(self._analysis.job) | {"outliers": job.outliers})
+        record_use("parameters", None, **asdict(self._analysis.job) | {"outliers": job.outliers})
 
     def sample(self) -> None:
         """Fit the model, and save `posterior.nc`."""
