@@ -26,9 +26,9 @@ class PanelNumbers:
     countries: list[HybridNumbers]  # on common scales
     dates: pd.PeriodIndex  # those of all countries together
     between: Array  # (N, 1 + r) a one, and each country's standardised mean of the determinants
-    mean_sd: Array  # (n, M, 1 + r) of the common means and the effects between countries; 0 for what is not pooled
+    mean_sd: Array  # (n, M, 1 + r) of the common means and the effects between countries; 0 where there is none
     group: np.ndarray  # (n, M, 1 + r) of the tightness
-    spread: Array  # (n, M) the scale of the half-t prior
+    spread: Array  # (n, M) the scale of the half-t prior; 0 for what is not pooled
     factors: range  # the terms that hold the common shocks
 
     @property
@@ -100,8 +100,8 @@ def calibrate_panel(
     for ours, theirs in ((mean_sd, pooled.start_sd), (group, pooled.group)):
         ours[..., 0], ours[:, :, 0] = theirs[..., : 1 + q], theirs[..., : 1 + r]
     mean_sd[:, 0, 0] = mean_sd[:, 1 + n * lags : m] = mean_sd[mean_sd <= ZERO_SD] = 0  # these are each country's own
+    scale = spread * mean_sd[..., 0].reshape(n, -1) / 2
+    mean_sd[:, m : factors.stop] *= np.eye(n, len(factors))[..., None, None]
     mean_sd, dates = mean_sd.reshape(n, -1, 1 + r), span(y.index.min(), y.index.max())
     ones_and_means = np.c_[np.ones(len(alone)), between].copy()
-    return PanelNumbers(
-        countries, dates, ones_and_means, mean_sd, group.reshape(mean_sd.shape), spread * mean_sd[..., 0] / 2, factors
-    )
+    return PanelNumbers(countries, dates, ones_and_means, mean_sd, group.reshape(mean_sd.shape), scale, factors)
