@@ -136,24 +136,57 @@ class PanelPosterior(_Countries):
                 typical["q05"], typical["q95"], color=COLOURS[2], alpha=0.2, linewidth=0, label="typical country"
             )
             ax.axvline(0, color=".35", linewidth=0.7)
-            for estimate, shift, colour, marker in [("pooled", 0, COLOURS[0], "o"), ("alone", -0.3, COLOURS[1], "D")][
-                : 1 + alone
-            ]:
+            styles = [("pooled", 0, COLOURS[0], "o"), ("alone", -0.3, COLOURS[1], "D")]
+            for estimate, shift, colour, marker in styles[: 1 + alone]:
                 rows, places = table.loc[estimate].loc[order], np.arange(len(order)) + shift + 0.15 * alone
                 ax.hlines(places, rows["q05"], rows["q95"], color=colour, linewidth=1.2)
                 ax.plot(rows["median"], places, marker, color=colour, markersize=4, label=estimate)
             ax.set_yticks(range(len(order)), order)
             ax.set_title(f"Cumulative multiplier at horizon {horizon}, with 90 % bands")
             ax.set(xlabel=f"{response} per unit of {scheme.spending}", ylim=(-0.7, len(order) + 0.7))
-            ax.legend(ncols=3, loc="upper center", borderaxespad=0)
+            ax.legend(ncols=3, loc="upper center", borderaxespad=0, frameon=True, framealpha=1, edgecolor="none")
         return ax
 
     def save(self, path: str | Path) -> None:
         """Write all countries' draws and data to one netCDF file, which `tvp.load` reads."""
         save(self, path)
 
+# %% ../../nbs/4_models/08_panel.ipynb #a1a92400
+class _SampledPanel(MarkovModel):
+    _estimator, _result = "Panel VAR", PanelPosterior
+    _coords: dict[str, Any]  # of the countries and determinants
+
+    def fit(
+        self,
+        draws: int = 500,
+        burn: int = 400,
+        thin: int = 4,
+        chains: int = 4,
+        seed: int | None = None,
+        progress: bool = True,
+        *,
+        threads: int | None = None,
+        checkpoint: str | Path | None = None,
+        checkpoint_seconds: float = 300,
+    ) -> PanelPosterior:
+        """Keep `draws` draws from each chain, one every `thin` sweeps, after `burn` sweeps. The rest is as in `TVPVAR.fit`."""
+        schedule, exog, outliers = self._check(draws, burn, thin, chains, seed), self.exog or {}, self.prior.outliers
+        for_each(self.data, lambda name: check_sample(self.data[name], self.lags, exog.get(name), outliers=outliers))
+        return sample(self, schedule, None, progress, threads, checkpoint, checkpoint_seconds)
+
+    def __repr__(self) -> str:
+        return f"PanelVAR({', '.join(self.data)}; {counted(self.lags, 'lag')}; {self.prior.name} prior)"
+
+    def _sampler(self) -> Sampler:
+        from tvp_nb.models.panel_labels import sampler  # loads numba
+
+        return sampler(self._numbers, self._coords)
+
+    def _size(self) -> int:
+        return sum(array.nbytes for array in self._sampler().new_record(1)) // 8
+
 # %% ../../nbs/4_models/08_panel.ipynb #107fe5c5
-class PanelVAR(MarkovModel):
+class PanelVAR(_SampledPanel):
     """Hybrid VARs for several countries, pooled by a hierarchical prior and with common shocks.
 
     `data` maps countries to prepared data or to tables, which may differ in length. Or it is one long table with the column
@@ -162,8 +195,6 @@ class PanelVAR(MarkovModel):
     names of columns in `data`. `spread` multiplies the prior scale of the differences between countries. The rest is as in
     `HybridVAR`.
     """
-
-    _estimator, _result = "Panel VAR", PanelPosterior
 
     def __init__(
         self,
@@ -199,35 +230,6 @@ class PanelVAR(MarkovModel):
         lined_up = for_each(tables, lambda name: candidates(z[name], alone[name].y.index, lag))
         within, between, self._coords = split_determinants(lined_up)
         self._numbers = calibrate_panel(self.prior, first, [*alone.values()], within, between, spread, common_shocks)
-
-    def fit(
-        self,
-        draws: int = 500,
-        burn: int = 400,
-        thin: int = 4,
-        chains: int = 4,
-        seed: int | None = None,
-        progress: bool = True,
-        *,
-        threads: int | None = None,
-        checkpoint: str | Path | None = None,
-        checkpoint_seconds: float = 300,
-    ) -> PanelPosterior:
-        """Keep `draws` draws from each chain, one every `thin` sweeps, after `burn` sweeps. The rest is as in `TVPVAR.fit`."""
-        schedule, exog, outliers = self._check(draws, burn, thin, chains, seed), self.exog or {}, self.prior.outliers
-        for_each(self.data, lambda name: check_sample(self.data[name], self.lags, exog.get(name), outliers=outliers))
-        return sample(self, schedule, None, progress, threads, checkpoint, checkpoint_seconds)
-
-    def __repr__(self) -> str:
-        return f"PanelVAR({', '.join(self.data)}; {counted(self.lags, 'lag')}; {self.prior.name} prior)"
-
-    def _sampler(self) -> Sampler:
-        from tvp_nb.models.panel_labels import sampler  # loads numba
-
-        return sampler(self._numbers, self._coords)
-
-    def _size(self) -> int:
-        return sum(array.nbytes for array in self._sampler().new_record(1)) // 8
 
     @classmethod
     def _behind(cls, posterior: Any) -> Self:
