@@ -29,7 +29,7 @@ def _log_marginals(chain: HybridChain) -> float:
 
 def hybrid_likelihoods(posterior: Fit, numbers: HybridNumbers) -> Array:
     """The log-likelihood of each (chain, draw), with the coefficients and their paths integrated out."""
-    chain, result = new_hybrid_chain(numbers, seed=0), np.empty(posterior.draws["drift"].shape[:2])
+    chain, result = new_hybrid_chain(numbers.with_time(), seed=0), np.empty(posterior.draws["drift"].shape[:2])
     arrays = {name: posterior.draws[name].to_numpy() for name in HybridRecord._fields if name in posterior.draws}
     for case in np.ndindex(result.shape):
         chain.drift[:], chain.tightness[1:] = arrays["drift"][case], arrays["tightness"][case] ** 2

@@ -86,6 +86,16 @@ def candidate_coords(table: pd.DataFrame, scaling: pd.DataFrame) -> dict[str, An
         "candidates": (("date", "determinant"), table.to_numpy()),
     }
 
+# %% ../../nbs/internals/sampling/hybrid_labels.ipynb #603a3abb
+def _advance_with_trends(chain: HybridChain, thin: int, out: HybridRecord) -> tuple[int, int, int]:
+    """`advance_hybrid` for a chain whose last determinant is time. Its effects are kept as part of the walks."""
+    wide = np.zeros((*out.drift.shape, out.effect.shape[-1] + 1))
+    result = advance_hybrid(chain, thin, out._replace(effect=wide))
+    on, (slots, dates) = out.drift > 0, out.path.shape[-2:]
+    time, out.effect[:] = chain.work.step * np.arange(1, dates + 1), wide[..., :-1]
+    out.path[np.arange(slots) < on.sum(axis=-1, keepdims=True)] += np.outer(wide[..., -1][on], time)
+    return result
+
 
 def sampler(numbers: HybridNumbers, data: ModelData, more: Mapping[str, Any]) -> Sampler:
     """The sampler of a `HybridVAR` with these `numbers`."""
@@ -94,9 +104,12 @@ def sampler(numbers: HybridNumbers, data: ModelData, more: Mapping[str, Any]) ->
         days, names = data.index[rows].to_timestamp().as_unit("ns"), np.array(data.columns, str)[columns]
         more = {**more, "gap_date": ("gap", days), "gap_variable": ("gap", names)}
 
+    timed = numbers.with_time()
+
     def start(seed: int, number: int) -> HybridChain:
-        gaps = new_gaps(data, filled.to_numpy(), weights, numbers) if len(rows) else None
-        return new_hybrid_chain(numbers, seed, number, gaps)
+        gaps = new_gaps(data, filled.to_numpy(), weights, timed) if len(rows) else None
+        return new_hybrid_chain(timed, seed, number, gaps)
 
     room = partial(new_hybrid_record, numbers, len(rows))
-    return Sampler(start, room, advance_hybrid, hybrid_parts, partial(labelled, numbers=numbers, more=more))
+    advance: Any = advance_hybrid if timed is numbers else _advance_with_trends
+    return Sampler(start, room, advance, hybrid_parts, partial(labelled, numbers=numbers, more=more))

@@ -98,7 +98,7 @@ def term_basis(raw: Array, n: int, lags: int, differenced: np.ndarray) -> Array:
 
 # %% ../../nbs/2_priors/04_hybrid.ipynb #df5f01c4
 def _table(prior: HybridPrior, focus: np.ndarray, lags: int, basis: Array, rivals: bool) -> tuple[Array, ...]:
-    """Chance, scale of the drift, s.d. of the start, s.d. of an effect, and group of the tightness: each (n, m + n)."""
+    """Chance and scale of the drift, s.d. of the start, an effect and the trend, and groups of the tightness: each (n, m + n)."""
     n, m = len(focus), len(basis) - len(focus)
     variable, lag = _roles(n, lags, m)
     used, far, own = np.tri(n, m + n, m - 1, dtype=bool), np.maximum(lag, 1), variable == np.arange(n)[:, None]
@@ -115,10 +115,10 @@ def _table(prior: HybridPrior, focus: np.ndarray, lags: int, basis: Array, rival
     size = size * np.sqrt(np.where(now, prior.cov_drift, prior.coef_drift))
     spread = np.diag(basis)[m + variable] / np.diag(basis) / far**2
     start = np.select([constant, given, now & cause, now, cause | own], [10, 100, 2, 0.5, 0.3 * spread], 0.15 * spread)
-    effect = np.select([constant, given, asked], [0.5, 1e-6, 0.27 / far**2], 0.1 / far)
+    effect = np.select([constant, given, asked], [0.5, 1e-6, 0.32 / far**2], 0.1 / far)
     group = np.select([given | cause, now, own], [0, 3, 1], 2)
     effect_group = np.where(given | asked, 0, 4)
-    return chance * used * (size > 0), size, start * used, effect * used, group, effect_group
+    return chance * used * (size > 0), size, start * used, effect * used, size * free * used, group, effect_group
 
 
 def focus_of(prior: HybridPrior, data: ModelData) -> tuple[tuple[str, str], ...]:
@@ -129,7 +129,7 @@ def focus_of(prior: HybridPrior, data: ModelData) -> tuple[tuple[str, str], ...]
     output = output if output in data.columns else data.columns[:2][-1]
     return tuple((name, output) for name in data.columns if name != output)[:1]
 
-# %% ../../nbs/2_priors/04_hybrid.ipynb #fe73bf92
+# %% ../../nbs/2_priors/04_hybrid.ipynb #c3c026f6
 @dataclass(frozen=True, eq=False)
 class HybridNumbers:
     """All that the hybrid sampler needs. There are B = m + n terms; equation i explains term m + i by those before it."""
@@ -142,14 +142,13 @@ class HybridNumbers:
     chance: Array  # (n, B) of drift
     size: Array  # (n, B) the scale of the slab
     slab: tuple[float, float]
-    start_sd: (
-        Array  # (n, B, 1 + q) of the start and of each effect, before the tightness; 0 for a term that is not used
-    )
+    start_sd: Array  # (n, B, 1 + q) of the start and each effect, before the tightness; 0 for an unused term
     group: np.ndarray  # (n, B, 1 + q) of the tightness; 0 has none
     step: float  # the variance of a step of s
     vol: BlockPrior
     offset: Array  # (n,)
     outliers: tuple[float, float] | None
+    trend_sd: Array  # (n, B) of a walk's trend over the whole sample
 
     @property
     def slots(self) -> int:
@@ -157,7 +156,16 @@ class HybridNumbers:
         many = self.chance.sum(axis=1) + 4 * np.sqrt((self.chance * (1 - self.chance)).sum(axis=1))
         return int(min((self.chance > 0).sum(axis=1).max(), max(8, np.ceil(many.max()))))
 
+    def with_time(self) -> Self:
+        """The same model as the sampler sees it: if walks have trends, those are the effects of time, a last determinant."""
+        if not self.trend_sd.any():
+            return self
+        sd = self.trend_sd.clip(1e-6 * (self.start_sd[..., 0] > 0))
+        start_sd, group = np.dstack([self.start_sd, sd]), np.dstack([self.group, np.zeros(sd.shape, np.int64)])
+        z = np.c_[self.z, self.step * np.arange(1, len(self.z) + 1)]
+        return replace(self, z=z, start_sd=start_sd, group=group, trend_sd=0 * sd)
 
+# %% ../../nbs/2_priors/04_hybrid.ipynb #7b76d97b
 def calibrate_hybrid(
     prior: HybridPrior, data: ModelData, y: pd.DataFrame, x: pd.DataFrame, lags: int, z: Array, known: np.ndarray
 ) -> HybridNumbers:
@@ -171,7 +179,7 @@ def calibrate_hybrid(
     sd = np.abs(np.diag(np.linalg.qr(raw[calm] @ basis, mode="r")))[m:] / np.sqrt(calm.sum() - m - np.arange(n))
     pairs = focus_of(prior, data)
     focus = np.array([[(cause, effect) in pairs for cause in data.columns] for effect in data.columns])
-    chance, size, start, effect, group, effect_group = _table(prior, focus, lags, basis, z.shape[1] > 0)
+    chance, size, start, effect, trend, group, effect_group = _table(prior, focus, lags, basis, z.shape[1] > 0)
     q, form = z.shape[1], "half_normal" if prior.vol_drift else "constant"
     return HybridNumbers(
         y=y,
@@ -190,4 +198,5 @@ def calibrate_hybrid(
         ),
         offset=1e-4 * sd**2,
         outliers=outlier_prior(prior, per_year(y.index)),
+        trend_sd=trend * sd[:, None],
     )
