@@ -12,6 +12,7 @@ import pytest
 import tvp_nb as tvp
 from tvp_nb.data.simulated_panel import simulate_panel
 from tvp_nb.runs.analysis import set_up
+from tvp_nb.runs.answers import _did_it_change
 from tvp_nb.runs.runner import RUN_FILES, files_in, staged
 from tvp_nb.runs.sections import _SECTIONS
 from tvp_nb.studies import Job, Run
@@ -30,7 +31,7 @@ def report(tmp_path, monkeypatch):
 
     def make(*sections, **settings):
         shown.clear()
-        run = Run(Job(**settings))
+        run = make.run = Run(Job(**settings))
         run.sample(), run.tabulate(), run.sample_on(), run.check(), run.show(*sections or _SECTIONS)
         assert {name for name in files_in(tmp_path) if not name.startswith("in/")} <= set(RUN_FILES)
         return "".join(shown)
@@ -121,6 +122,7 @@ def test_a_long_table_runs_the_panel(report):
     page = report(**ROLES | QUICK, determinants=["slack"])
     panel = tvp.load("posterior.nc")
     assert list(panel) == list(table.index.unique("country")) and "By country" in page
+    assert "The slope of the path is no evidence" in _did_it_change(report.run._results)
     assert [len(panel[name].dates) for name in panel] == [len(table.loc[name]) - 3 for name in panel]
     assert pd.read_csv("checks.csv")["estimate"].notna().all()
     assert_code_redoes_the_run(page)

@@ -6,6 +6,7 @@
 __all__ = ['band_table', 'Results', 'effect_table', 'answers', 'details', 'show_answers', 'main_table', 'tax_table']
 
 # %% ../../nbs/internals/runs/answers.ipynb #a4d2641e
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -28,7 +29,7 @@ from ..reporting.findings import average_sentence, cautions, early_and_late, fin
 from ..reporting.results import all_multipliers, write_tables
 from ..results.change import Change
 from .analysis import Analysis, typical
-from .checks import agreement
+from .checks import agreement, judged
 from .series import keeping
 
 # %% ../../nbs/internals/runs/answers.ipynb #6d99e27f
@@ -162,13 +163,27 @@ def _why(results: Results) -> str:
     return " ".join(sentences)
 
 
+def _between_halves(checks: pd.DataFrame, horizon: int, when: str) -> str:
+    halves = judged(checks).query("counts and horizon == @horizon and check in ['first half', 'second half']")
+    if len(halves) < 2:
+        return "The halves of the sample could not both be fitted, so this run cannot say."
+    (first, second), reach = halves["estimate"], math.hypot(*(halves["upper"] - halves["lower"])) / 2
+    low, high = second - first - reach, second - first + reach
+    verdict = "It very likely rose" if low > 0 else "It very likely fell" if high < 0 else "No clear change was found"
+    return (
+        f"{verdict}: fitted to each half of the sample, the multiplier {when} is {first:z.2f} and then {second:z.2f} "
+        f"(90 % band of the difference {low:z.2f} to {high:z.2f})."
+    )
+
+
 def _did_it_change(results: Results) -> str:
-    (last, when), checks = max(results.words.items()), results.checks
+    last, when = max(results.words.items())
     if (change := results.change) is None:
-        halves = checks[checks["check"].str.endswith(" half") & (checks["horizon"] == last)]["estimate"].dropna()
-        both = " and ".join(f"{each:z.2f}" for each in halves)
-        said = f" Fitted to each half of the sample, it gives {both} {when}." * (len(halves) == 2)
-        return f"A fixed VAR assumes that the multiplier did not change.{said} The hybrid model can weigh the evidence."
+        halves = _between_halves(results.checks, last, when)
+        return f"{halves} A fixed VAR assumes no change within them; the hybrid model can weigh the evidence."
+    if results.post is not results.fit:
+        halves = _between_halves(results.checks, last, when)
+        return f"{halves} The slope of the path is no evidence, since countries are pooled at their first dates."
     text = change.sentence(last, f"The multiplier {when}")
     if last and change.verdict(0) != change.verdict(last):
         verdicts = {"fell": "it very likely fell", "rose": "it very likely rose", "stable": "it was stable"}
@@ -190,10 +205,10 @@ def answers(results: Results) -> dict[str, str]:
 
 def details(results: Results) -> list[str]:
     """Further sentences on the multiplier over time."""
-    found = findings(results.m, results.change)[1:-1] if results.converged and results.change else []
-    return [
-        sentence for sentence in found if not sentence.startswith("The multiplier after")
-    ]  # that one opens the report
+    if not (results.converged and results.change and results.post is results.fit):
+        return []
+    opening = "The multiplier after"  # that sentence is among the answers
+    return [each for each in findings(results.m, results.change)[1:-1] if not each.startswith(opening)]
 
 # %% ../../nbs/internals/runs/answers.ipynb #58f2f316
 def show_answers(results: Results) -> None:
