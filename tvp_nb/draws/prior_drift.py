@@ -39,15 +39,18 @@ def _hybrid(draws: xr.Dataset, prior: HybridPrior, gaps: Array, length: int, rng
     a, c = SLABS[prior.slab]
     size = np.abs(rng.normal(size=old.shape)) * np.sqrt(rng.f(2 * a, 2 * c, old.shape) if a else 1)
     w = (rng.random(old.shape) < draws["drift_chance"].to_numpy()) * draws["drift_scale"].to_numpy() * size
-    active = np.take_along_axis(w, np.argsort(w == 0, stable=True), axis=-1)[..., : (w > 0).sum(axis=-1).max()]
+    order = np.argsort(w == 0, stable=True)[..., : (w > 0).sum(axis=-1).max()]
     vol = _walk(prior.vol_drift * rng.chisquare(1, (*old.shape[:3], 1)) * gaps, rng).clip(-5, 5)
     scale, g = np.asarray(draws.get("effect_scale", 0.0)), draws["effect"].to_numpy()
     fresh = np.where(scale > 0, scale * rng.normal(size=g.shape), g)
+    path = _walk(np.take_along_axis(w, order, axis=-1)[..., None] ** 2 * gaps / length, rng)
+    trend, time = np.asarray(draws.get("trend_scale", 0.0)) * rng.normal(size=w.shape), gaps.cumsum() / length
+    path += np.take_along_axis(trend, order, axis=-1)[..., None] * (time - time.mean())
     changed = {
         "start": draws["start"] + level * (old > 0) + (g - fresh) @ determinants_of(draws).mean(axis=0),
         "effect": draws["effect"].copy(data=fresh),
         "drift": draws["drift"].copy(data=w),
-        "path": (draws["path"].dims, _walk(active[..., None] ** 2 * gaps / length, rng)),
+        "path": (draws["path"].dims, path),
         "log_variance": draws["log_variance"].copy(data=_around(draws["log_variance"], vol)),
     }
     return with_reduced_form(draws.drop_dims("slot").assign(changed))

@@ -67,6 +67,7 @@ def labelled(record: HybridRecord, kept: int, numbers: HybridNumbers, more: Mapp
         "chain": np.arange(len(record.start)),
         "draw": np.arange(kept),
         "date": numbers.y.index.to_timestamp().as_unit("ns"),
+        "trend_scale": (("equation", "term"), numbers.trend_sd),
         **term_coords(numbers),
     }
     layout = _ALWAYS | {name: dims for name, dims in _OPTIONAL.items() if getattr(record, name).size}
