@@ -16,11 +16,12 @@ from PIL import Image
 from statsmodels.tsa.api import VAR
 
 import tvp_nb as tvp
-from tvp_nb.runs.runner import RUN_FILES
 from tvp_nb.studies.replicate import declared, parameters_cell, study_notebook
 from website.refresh import shrink
 
 pytestmark = pytest.mark.filterwarnings("ignore::tvp_nb.Note")
+TABLES = {f"{name}.csv" for name in ("multipliers", "diagnostics", "comparison", "verdicts")}
+FILES = {"report.html", "report.ipynb", "posterior.nc", "run.json", *TABLES}
 
 
 @pytest.fixture
@@ -32,7 +33,7 @@ def replicate(tvp_nb, tmp_path):
         done, out = tvp_nb("replicate", study, "--quick", "--data", folder, "--out", "out", *flags), tmp_path / "out"
         assert done.returncode == 0, done.stderr
         assert "Warning" not in done.stderr and "unknown parameter" not in done.stderr
-        assert {path.name for path in out.iterdir()} | {"verdicts.csv"} == set(RUN_FILES)
+        assert {path.name for path in out.iterdir()} | {"verdicts.csv"} == FILES
         assert "multipliers" in pd.read_csv(out / "diagnostics.csv")["block"].tolist()
         table = pd.read_csv(out / "comparison.csv", index_col="quantity")
         assert table["note"].notna().all() and not (table["lower"] > table["upper"]).any()
