@@ -6,6 +6,7 @@
 __all__ = ['app', 'run', 'read', 'main']
 
 # %% ../../nbs/internals/commands/cli.ipynb #015e846f
+import gc
 import io
 import signal
 import sys
@@ -286,6 +287,7 @@ def main() -> None:
     modules.update(
         {name: None for name in ["rfc3987_syntax", *["pyarrow"] * (sys.argv[1:2] == ["run"])] if name not in modules}
     )
+    gc.set_threshold(50_000)  # imports make many objects and no garbage
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")

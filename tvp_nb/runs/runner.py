@@ -180,6 +180,15 @@ def book() -> Path:
     return package / "book" if (package / "book").is_dir() else package.parent / "nbs"
 
 
+_LAUNCH = """
+import gc, sys
+gc.set_threshold(50_000)
+sys.modules.update(debugpy=None, jedi=None, dask=None, distributed=None)
+from ipykernel import kernelapp
+kernelapp.main()
+"""
+
+
 @contextmanager
 def _own_kernel(folder: Path, progress: bool) -> Iterator[Any]:
     from jupyter_client.kernelspec import KernelSpec
@@ -188,17 +197,7 @@ def _own_kernel(folder: Path, progress: bool) -> Iterator[Any]:
     if policy := getattr(asyncio, "WindowsSelectorEventLoopPolicy", None):
         asyncio.set_event_loop_policy(policy())
     quiet = ["--log-level=ERROR", "--IPKernelApp.capture_fd_output=False", "--HistoryManager.enabled=False"]
-    command = [
-        sys.executable,
-        "-Xfrozen_modules=off",
-        "-P",
-        "-c",  # the kernel's debugger and code completion would only take memory
-        "import sys; sys.modules.update(debugpy=None, jedi=None); from ipykernel import kernelapp; kernelapp.main()",
-        "-f",
-        "{connection_file}",
-        *quiet,
-    ]
-
+    command = [sys.executable, "-Xfrozen_modules=off", "-P", "-c", _LAUNCH, "-f", "{connection_file}", *quiet]
     clients: list[Any] = []
 
     class OwnPython(KernelManager):
