@@ -224,8 +224,8 @@ def set_up(job: Job) -> Analysis:
         job, **{name: usual[name].default for name in ("draws", "burn", "thin") if getattr(job, name) is None}
     )
     analysis = Analysis(job, series, model, _scheme(job, series, per_year(first.index)))
-    if job.model != "fixed":
-        model._check(**analysis.schedule, extra=4 * (job.horizon + 1) * ("" in data))
+    if job.model != "fixed":  # beside the draws, a run holds under two multipliers' worth of numbers at a time
+        model._check(**analysis.schedule, extra=2 * (job.horizon + 1) * ("" in data))
     _try_schemes(analysis)
     series.decisions += _decisions(job, data)
     return analysis
